@@ -1,0 +1,189 @@
+//! The traits that formulas are generic over.
+
+use std::fmt::Debug;
+use std::ops::{Add, Div, Mul, Neg, Sub};
+
+use rug::{Float, Rational};
+
+use super::{Comparison, Interval, root};
+
+/// A field, or an approximation of one, with a context that carries its precision.
+///
+/// Operators consume their left operand and take the right one by value or by reference.
+///
+/// ```
+/// use exactq::rug::Rational;
+/// use exactq::scalar::Scalar;
+///
+/// /// Erlang B by the recurrence on its inverse.
+/// fn erlang_b<S: Scalar>(servers: u32, load: &S, cx: &S::Context) -> S {
+///     let mut inverse = S::one(cx);
+///     for k in 1..=servers {
+///         inverse = inverse * S::integer(k, cx) / load + S::one(cx);
+///     }
+///     S::one(cx) / inverse
+/// }
+///
+/// assert_eq!(erlang_b(2, &Rational::from(1), &()), Rational::from((1, 5)));
+/// assert_eq!(erlang_b(2, &1.0_f64, &()), 0.2);
+/// ```
+pub trait Scalar:
+    Clone
+    + Debug
+    + Neg<Output = Self>
+    + Add<Output = Self>
+    + Sub<Output = Self>
+    + Mul<Output = Self>
+    + Div<Output = Self>
+    + for<'a> Add<&'a Self, Output = Self>
+    + for<'a> Sub<&'a Self, Output = Self>
+    + for<'a> Mul<&'a Self, Output = Self>
+    + for<'a> Div<&'a Self, Output = Self>
+{
+    /// What is needed to make a value: a precision, or nothing.
+    type Context;
+
+    /// The same arithmetic with an exponent that does not run out. A stable form keeps its
+    /// unnormalised weights in it, which is what rescaling by powers of two amounts to.
+    type Wide: Scalar<Context = Self::Context, Wide = Self::Wide>;
+
+    /// The value nearest to `value`, or an enclosure of it.
+    fn rational(value: &Rational, cx: &Self::Context) -> Self;
+
+    /// How `self` compares with `other`.
+    fn compare(&self, other: &Self) -> Comparison;
+
+    /// The smaller of two values. It needs no decided comparison.
+    fn smaller(self, other: &Self) -> Self;
+
+    /// The same value in the wide arithmetic, exactly.
+    fn widen(&self) -> Self::Wide;
+
+    /// Back from the wide arithmetic. Only this step can overflow or underflow.
+    fn narrow(wide: Self::Wide) -> Self;
+
+    /// The bits that each operation keeps, or `None` if operations are exact.
+    fn precision(cx: &Self::Context) -> Option<u32>;
+
+    /// A float near this value. It is for choices that cannot make a result wrong, such as a pivot.
+    fn approximate(&self) -> Option<Float>;
+
+    /// The value nearest to an integer, or an enclosure of it.
+    fn integer(value: impl Into<i128>, cx: &Self::Context) -> Self {
+        Self::rational(&Rational::from(value.into()), cx)
+    }
+
+    /// The value nearest to a length or an index, or an enclosure of it.
+    fn index(value: usize, cx: &Self::Context) -> Self {
+        Self::integer(value as u64, cx)
+    }
+
+    /// Zero.
+    fn zero(cx: &Self::Context) -> Self {
+        Self::integer(0, cx)
+    }
+
+    /// One.
+    fn one(cx: &Self::Context) -> Self {
+        Self::integer(1, cx)
+    }
+
+    /// How `self` compares with zero.
+    fn sign(&self, cx: &Self::Context) -> Comparison {
+        self.compare(&Self::zero(cx))
+    }
+
+    /// The larger of two values. It needs no decided comparison.
+    fn larger(self, other: &Self) -> Self {
+        -(-self).smaller(&-other.clone())
+    }
+
+    /// The absolute value.
+    fn magnitude(self) -> Self {
+        (-self.clone()).larger(&self)
+    }
+
+    /// `self` to a power, with 0⁰ = 1. Floats round once, as an ideal `pow` does.
+    fn power(&self, exponent: u64, cx: &Self::Context) -> Self {
+        let Some(top_bit) = exponent.checked_ilog2() else {
+            return Self::one(cx);
+        };
+        (0..top_bit).rev().fold(self.clone(), |power, bit| {
+            let square = power.clone() * power;
+            if exponent >> bit & 1 == 1 { square * self } else { square }
+        })
+    }
+
+    /// Names the formula that the next operations belong to, and the loop index if there is one.
+    /// Only the scalars that explain or bound errors listen.
+    #[inline]
+    fn step(_cx: &Self::Context, _formula: &str, _index: Option<u64>) {}
+
+    /// The value, if this scalar is a GMP fraction. Kernels use it to take a faster exact route.
+    fn as_rational(&self) -> Option<&Rational> {
+        None
+    }
+
+    /// The value, if this scalar is a plain enclosure. Kernels use it to take a faster route.
+    fn as_interval(&self) -> Option<Interval> {
+        None
+    }
+
+    /// The inverse of [`Scalar::as_interval`].
+    fn from_interval(_enclosure: Interval, _cx: &Self::Context) -> Option<Self> {
+        None
+    }
+}
+
+/// A scalar with the functions that lead out of the rationals.
+pub trait Real: Scalar {
+    /// The square root.
+    fn sqrt(self) -> Self;
+
+    /// The exponential.
+    fn exp(self) -> Self;
+
+    /// eˣ − 1, without the cancellation near 0.
+    fn exp_m1(self) -> Self;
+
+    /// The natural logarithm.
+    fn ln(self) -> Self;
+
+    /// The complementary error function.
+    fn erfc(self, cx: &Self::Context) -> Self;
+
+    /// π.
+    fn pi(cx: &Self::Context) -> Self;
+
+    /// A value of which we know only that it lies from `low` to `high`: their hull for an
+    /// enclosure, their mean for a float.
+    fn between(low: Self, high: Self) -> Self;
+
+    /// The zero of `f` from `low` to `high`.
+    ///
+    /// The caller guarantees that `f` is continuous there, has exactly one zero, and is negative
+    /// before it and positive after it. An enclosure then contains the zero.
+    fn root(f: &dyn Fn(&Self) -> Self, low: &Self, high: &Self, cx: &Self::Context) -> Self {
+        root::bracket(f, low, high, cx).value()
+    }
+}
+
+/// Adds `terms` from left to right; 0 if there are none.
+pub fn sum<S: Scalar>(terms: impl IntoIterator<Item = S>, cx: &S::Context) -> S {
+    terms.into_iter().reduce(|total, term| total + term).unwrap_or_else(|| S::zero(cx))
+}
+
+/// Multiplies `factors` from left to right; 1 if there are none.
+pub fn product<S: Scalar>(factors: impl IntoIterator<Item = S>, cx: &S::Context) -> S {
+    factors.into_iter().reduce(|total, factor| total * factor).unwrap_or_else(|| S::one(cx))
+}
+
+/// Each of `values` in the wide arithmetic.
+pub(crate) fn widened<S: Scalar>(values: &[S]) -> Vec<S::Wide> {
+    values.iter().map(S::widen).collect()
+}
+
+/// Each of `values` back from the wide arithmetic.
+pub(crate) fn narrowed<S: Scalar>(values: Vec<S::Wide>) -> Vec<S> {
+    values.into_iter().map(S::narrow).collect()
+}
