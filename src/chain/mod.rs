@@ -1,0 +1,6 @@
+//! The kernels under the models: birth-death chains, general Markov chains and product forms.
+
+pub(crate) mod birth_death;
+pub(crate) mod general;
+pub(crate) mod loss;
+pub(crate) mod product_form;

@@ -1,0 +1,50 @@
+//! `exactq certify`
+
+use rug::Rational;
+
+use super::Exit;
+use super::common::{Globals, Subject, exact_amount, parsed};
+use super::output::with_progress;
+use crate::accuracy::evaluate::check_digits;
+use crate::accuracy::{CertifyOptions, DEFAULT_DIGITS, Tolerance, certify};
+use crate::error::Result;
+use crate::scalar::FloatFormat;
+
+/// Measure the floating-point error of each form
+#[derive(clap::Args)]
+#[command(after_help = "Example:\n  \
+    exactq certify ops-plain sources=1100 wavelengths=110 rates=3 service_rate=100")]
+pub(super) struct Args {
+    #[command(flatten)]
+    subject: Subject,
+    /// Significant digits of the true values
+    #[arg(long, value_name = "N", default_value_t = DEFAULT_DIGITS)]
+    digits: u32,
+    /// The float under test: f32, f64 or mpfr:BITS
+    #[arg(long, default_value_t, value_parser = parsed::<FloatFormat>)]
+    scalar: FloatFormat,
+    /// Exit 1 if a form is off by more ulps than this; --form limits the check to one form
+    #[arg(long, value_name = "ULPS", value_parser = exact_amount)]
+    max_ulps: Option<Rational>,
+    /// Exit 1 if a form has fewer correct digits than this
+    #[arg(long, value_name = "N")]
+    min_digits: Option<u32>,
+}
+
+impl Args {
+    pub fn run(self, globals: &Globals) -> Result<Exit> {
+        let (query, inputs) = self.subject.open(globals)?;
+        let mut tolerance = Tolerance { max_ulps: self.max_ulps, ..Tolerance::default() };
+        if let Some(digits) = self.min_digits {
+            check_digits(digits, &globals.limits)?;
+            tolerance = tolerance.with_min_digits(digits);
+        }
+        let options =
+            CertifyOptions { format: self.scalar, digits: self.digits, condition: true, tolerance };
+        let point = query.point(&inputs)?;
+        let certificate =
+            with_progress(|progress| certify(&query.with_progress(progress), &point, &options))?;
+        globals.output.emit(&certificate)?;
+        Ok(certificate.passes().into())
+    }
+}

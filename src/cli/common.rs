@@ -1,0 +1,147 @@
+//! The arguments that commands share.
+
+use std::num::NonZeroUsize;
+use std::path::PathBuf;
+
+use clap::{Arg, ArgMatches, Args, Command, FromArgMatches};
+use rug::Rational;
+
+use super::output::Output;
+use crate::error::{Error, Result, Source};
+use crate::formats::{model_file, open_model, read_params};
+use crate::limits::{Limit, Limits};
+use crate::models::{Inputs, Query, Reading};
+
+/// The flags that every command takes.
+#[derive(Args)]
+pub(super) struct Globals {
+    #[command(flatten)]
+    pub output: Output,
+    /// Threads to use [default: one for each core]
+    #[arg(long, global = true, value_name = "N", help_heading = "Limits")]
+    threads: Option<NonZeroUsize>,
+    #[command(flatten)]
+    pub limits: Limits,
+}
+
+impl Globals {
+    pub fn start_threads(&self) -> Result<()> {
+        /// More threads than this only exhaust the system.
+        const MOST: usize = 1024;
+        let Some(threads) = self.threads else { return Ok(()) };
+        let pool = rayon::ThreadPoolBuilder::new().num_threads(threads.get().min(MOST));
+        pool.build_global()
+            .map_err(|cause| Error::domain(format!("cannot start {threads} threads: {cause}")))
+    }
+}
+
+/// A model with its inputs, and the choices that make a [`Query`].
+#[derive(Args)]
+pub(super) struct Subject {
+    /// A built-in model (see `exactq models`) or the path of a model file
+    #[arg(value_name = "MODEL", required_unless_present = "expr")]
+    pub model: Option<String>,
+    /// Exact values, such as load=9/100, rates=1000,1500 or sources=10*servers
+    #[arg(value_name = "NAME=VALUE")]
+    pub arguments: Vec<String>,
+    /// A formula to use in place of a model
+    #[arg(long, value_name = "FORMULA", allow_hyphen_values = true)]
+    pub expr: Option<String>,
+    /// A TOML file of values; those on the command line win
+    #[arg(long, value_name = "FILE")]
+    pub params: Option<PathBuf>,
+    /// The mathematics: corrected, printed or tables
+    #[arg(long, default_value_t, value_parser = parsed::<Reading>)]
+    pub reading: Reading,
+    /// The order of operations: stable, literal or another that the model names
+    #[arg(long)]
+    pub form: Option<String>,
+    /// An output, or a family of outputs, to report (repeatable)
+    #[arg(long = "output", value_name = "NAME", value_delimiter = ',')]
+    pub outputs: Vec<String>,
+}
+
+impl Subject {
+    /// Opens the model, and gathers the inputs from the parameter file and the command line.
+    pub fn open(&self, globals: &Globals) -> Result<(Query, Inputs)> {
+        let limits = globals.limits;
+        // With a formula there is no model, so the first argument is already a value.
+        let first = self.model.iter().filter(|_| self.expr.is_some());
+        let typed = Inputs::from_arguments(first.chain(&self.arguments))?;
+        let inputs = match &self.params {
+            Some(path) => read_params(path, &limits)?.overridden_by(&typed),
+            None => typed,
+        };
+        let model = match &self.expr {
+            Some(formula) => model_file::from_formula(formula, &inputs, &limits)?,
+            None => open_model(self.model.as_deref().unwrap_or_default(), &inputs, &limits)?,
+        };
+        let mut query = Query::new(&model)
+            .with_limits(limits)
+            .with_reading(self.reading)?
+            .with_outputs(&self.outputs)?;
+        if let Some(form) = &self.form {
+            query = query.with_form(form.as_str())?;
+        }
+        Ok((query, inputs))
+    }
+}
+
+/// Parses a flag's value for clap, keeping the error's advice.
+pub(super) fn parsed<T: std::str::FromStr<Err = Error>>(text: &str) -> Result<T, String> {
+    text.parse().map_err(|error: Error| error.with_advice())
+}
+
+/// Parses a flag's value as an exact expression that is not negative, such as `0.5` or `2^-40`.
+pub(super) fn exact_amount(text: &str) -> Result<Rational, String> {
+    let value = crate::expr::constant(&Source::new("flag", text), &Limits::default());
+    match value.map_err(|error| error.with_advice())? {
+        value if value < 0 => Err("it must not be negative".to_owned()),
+        value => Ok(value),
+    }
+}
+
+/// Parses a flag's value as a count, which may be written `1e9` or `2^30`.
+pub(super) fn count(text: &str) -> Result<u64, String> {
+    let value = exact_amount(text)?;
+    value
+        .numer()
+        .to_u64()
+        .filter(|_| value.is_integer())
+        .ok_or_else(|| "it must be an integer below 2^64".to_owned())
+}
+
+impl Args for Limits {
+    fn augment_args(command: Command) -> Command {
+        command.args(Limit::ALL.iter().map(|limit| {
+            Arg::new(limit.flag())
+                .long(limit.flag())
+                .value_name("N")
+                .value_parser(count)
+                .help(format!("{} [default: {}]", limit.about(), limit.default_value()))
+                .help_heading("Limits")
+                .hide_short_help(true)
+                .global(true)
+        }))
+    }
+
+    fn augment_args_for_update(command: Command) -> Command {
+        Self::augment_args(command)
+    }
+}
+
+impl FromArgMatches for Limits {
+    fn from_arg_matches(matches: &ArgMatches) -> Result<Self, clap::Error> {
+        let mut limits = Self::default();
+        limits.update_from_arg_matches(matches).map(|()| limits)
+    }
+
+    fn update_from_arg_matches(&mut self, matches: &ArgMatches) -> Result<(), clap::Error> {
+        for &limit in Limit::ALL {
+            if let Some(&value) = matches.get_one(limit.flag()) {
+                *self = self.with(limit, value);
+            }
+        }
+        Ok(())
+    }
+}

@@ -1,0 +1,13 @@
+//! Reading and writing users' files.
+
+pub(crate) mod chain;
+pub mod golden;
+pub(crate) mod model_file;
+mod open;
+mod params;
+pub mod table;
+pub(crate) mod text;
+pub(crate) mod write;
+
+pub use open::open_model;
+pub use params::read_params;

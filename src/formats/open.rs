@@ -1,0 +1,23 @@
+//! From a model's name or path to the model.
+
+use std::path::Path;
+
+use super::{chain, model_file};
+use crate::error::Result;
+use crate::limits::Limits;
+use crate::models::{Inputs, Model};
+
+/// The model that the command line would use for `name`: a built-in one, or the one in a file.
+///
+/// A built-in name wins over a file of the same name. `chain` is read from the file that `inputs`
+/// name.
+pub fn open_model(name: &str, inputs: &Inputs, limits: &Limits) -> Result<Model> {
+    if name == "chain" && inputs.get("file").is_some() {
+        return chain::open(inputs, limits);
+    }
+    Model::builtin(name).or_else(|unknown| {
+        let path = Path::new(name);
+        let is_path = path.is_file() || path.extension().is_some() || path.components().count() > 1;
+        if is_path { model_file::open(path, inputs, limits) } else { Err(unknown) }
+    })
+}

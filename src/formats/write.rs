@@ -1,0 +1,65 @@
+//! Writing a file whole or not at all.
+
+use std::fs::{self, OpenOptions};
+use std::io::{self, BufWriter, Write};
+use std::path::Path;
+
+use crate::error::{Error, Result};
+
+/// Lets `fill` write a file that takes the place of `path` only once it is complete and on disk.
+///
+/// A path that is no regular file, such as a pipe or `/dev/null`, is written directly.
+pub(crate) fn write_whole<T>(
+    path: &Path,
+    fill: impl FnOnce(&mut dyn Write) -> Result<T>,
+) -> Result<T> {
+    let failed = |cause: io::Error| Error::io(format_args!("write {}", path.display()), &cause);
+    let fill = |file: &fs::File| {
+        let mut writer = BufWriter::new(file);
+        let value = fill(&mut writer)?;
+        writer.flush().map_err(failed).map(|()| value)
+    };
+    let existing = fs::metadata(path).ok();
+    if existing.as_ref().is_some_and(|metadata| !metadata.is_file()) {
+        return fill(&OpenOptions::new().write(true).open(path).map_err(failed)?);
+    }
+    // Replace the file that a link points to, not the link.
+    let target = fs::canonicalize(path).unwrap_or_else(|_| path.to_owned());
+    let folder =
+        target.parent().filter(|folder| !folder.as_os_str().is_empty()).unwrap_or(Path::new("."));
+    let create = |path: &Path| OpenOptions::new().write(true).create_new(true).open(path);
+    let draft =
+        tempfile::Builder::new().prefix(".exactq-").make_in(folder, create).map_err(failed)?;
+    let value = fill(draft.as_file())?;
+    if let Some(metadata) = existing {
+        draft.as_file().set_permissions(metadata.permissions()).map_err(failed)?;
+    }
+    draft.as_file().sync_all().map_err(failed)?;
+    draft.persist(&target).map_err(|cause| failed(cause.error))?;
+    Ok(value)
+}
+
+/// The error for a failed write to the stream that a report goes to.
+pub(crate) fn write_error(cause: io::Error) -> Error {
+    Error::io("write the output", &cause)
+}
+
+#[cfg(test)]
+mod tests {
+    use super::{write_error, write_whole};
+    use crate::Error;
+
+    #[test]
+    fn a_failed_write_leaves_the_old_file_and_nothing_else() {
+        let folder = tempfile::tempdir().unwrap();
+        let path = folder.path().join("out.csv");
+        write_whole(&path, |out| out.write_all(b"old").map_err(write_error)).unwrap();
+        let result = write_whole(&path, |out| {
+            out.write_all(&[b'x'; 100_000]).map_err(write_error)?;
+            Err::<(), _>(Error::domain("halfway"))
+        });
+        assert_eq!(result.unwrap_err().to_string(), "halfway");
+        assert_eq!(std::fs::read(&path).unwrap(), b"old");
+        assert_eq!(std::fs::read_dir(folder.path()).unwrap().count(), 1);
+    }
+}

@@ -1,0 +1,5 @@
+//! The `exactq` command.
+
+fn main() -> std::process::ExitCode {
+    exactq::cli::main()
+}

@@ -1,0 +1,12 @@
+//! What a model declares about itself. Help, validation and the model reference come from it.
+
+mod domain;
+mod parameter;
+mod spec;
+mod variant;
+
+pub use domain::Domain;
+pub(crate) use parameter::Fallback;
+pub use parameter::{Kind, Parameter, Shape};
+pub use spec::{OutputSpec, Spec};
+pub use variant::{Form, Reading};

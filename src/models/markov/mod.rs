@@ -1,0 +1,7 @@
+//! Not built yet.
+
+use super::Model;
+
+pub(super) fn models() -> Vec<Model> {
+    Vec::new()
+}

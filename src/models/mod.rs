@@ -1,0 +1,35 @@
+//! Models: how one is declared, how it gets its inputs, and the built-in ones.
+//!
+//! A model is a [`Formula`]: a [`Spec`] that declares its names once, and one function, generic
+//! over the scalar, from a [`Job`] to [`Outputs`]. Wrapped in a [`Model`] it works with everything
+//! else in the crate.
+
+mod declare;
+mod formula;
+mod job;
+mod outputs;
+mod point;
+mod query;
+mod registry;
+
+pub(crate) mod classic;
+pub(crate) mod markov;
+pub(crate) mod mpls;
+pub(crate) mod ngreen;
+pub(crate) mod ops;
+pub(crate) mod pon;
+pub(crate) mod survivability;
+pub(crate) mod user;
+
+#[cfg(test)]
+pub(crate) mod testing;
+
+pub use declare::{Domain, Form, Kind, OutputSpec, Parameter, Reading, Shape, Spec};
+pub use formula::{Cost, Formula, Model};
+pub(crate) use formula::{Erased, Runs};
+pub use job::Job;
+pub use outputs::{Balance, Outcome, OutputName, Outputs, Status, Transition};
+pub use point::{Axis, Input, Inputs, Point, Region, Slot, Value};
+pub use query::{Progress, Query};
+
+pub use crate::expr::Sampling;

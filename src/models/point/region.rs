@@ -1,0 +1,240 @@
+//! Inputs matched to a model: fixed values, ranges, and values tied to them.
+
+use rug::Rational;
+
+use super::inputs::Assignment;
+use super::rule::{Rule, Scope, takes};
+use super::{Axis, Input, Inputs, Point};
+use crate::error::{Error, ErrorKind, Result};
+use crate::expr::ValueSyntax;
+use crate::limits::{Limit, Limits};
+use crate::models::declare::Fallback;
+use crate::models::{Kind, Model, Spec};
+
+/// A box of inputs. Each range is an [`Axis`]; every other value is fixed, or tied to the axes by
+/// its expression. With no axes it holds a single point.
+///
+/// ```
+/// use exactq::{Model, Query};
+///
+/// let query = Query::new(&Model::builtin("ops-plain")?);
+/// let region = query.region(&"wavelengths=2..4 sources=10*wavelengths".parse()?)?;
+/// assert_eq!(region.grid_size()?, 3);
+/// assert_eq!(region.point(&region.grid_coordinates(2))?.count("sources")?, 40);
+/// # Ok::<(), exactq::Error>(())
+/// ```
+#[derive(Clone, Debug)]
+pub struct Region {
+    model: Model,
+    limits: Limits,
+    axes: Vec<Axis>,
+    /// The values that no axis affects.
+    fixed: Vec<Option<Input>>,
+    /// The other rules in an order that works, each with its axis if it is a range.
+    varying: Vec<(Rule, Option<usize>)>,
+}
+
+impl Region {
+    pub(crate) fn new(model: &Model, inputs: &Inputs, limits: Limits) -> Result<Self> {
+        let spec = model.spec();
+        let rules = ordered(spec, rules(spec, inputs, &limits)?)?;
+        let is_range = |rule: &Rule| matches!(rule.syntax, Some(ValueSyntax::Range { .. }));
+        let mut varies = vec![false; spec.parameters.len()];
+        for rule in &rules {
+            varies[rule.parameter] |= is_range(rule) || rule.needs.iter().any(|&need| varies[need]);
+        }
+        let data = spec.parameters.iter().map(|parameter| match &parameter.fallback {
+            Fallback::Data(value) => Some(Input { value: value.clone(), is_default: true }),
+            _ => None,
+        });
+        let (varying, constant): (Vec<_>, Vec<_>) =
+            rules.into_iter().partition(|rule| varies[rule.parameter]);
+        let mut region = Self {
+            model: model.clone(),
+            limits,
+            axes: Vec::new(),
+            fixed: Vec::new(),
+            varying: Vec::new(),
+        };
+        let mut fixed: Vec<_> = data.collect();
+        for rule in &constant {
+            region.apply(rule, None, &mut fixed)?;
+        }
+        // Axes keep the order in which the user gave them.
+        let ranges = inputs.iter().filter_map(|(name, _)| {
+            varying.iter().find(|rule| is_range(rule) && rule.assignment.name() == name)
+        });
+        for rule in ranges {
+            let axis = axis(rule, &Scope { spec, inputs: &fixed, limits: &limits });
+            region.axes.push(axis.map_err(|error| rule.blame(spec, error))?);
+        }
+        let axis_of = |rule: &Rule| {
+            region
+                .axes
+                .iter()
+                .position(|axis| is_range(rule) && axis.name == rule.assignment.name())
+        };
+        let varying = varying.iter().map(|rule| (rule.clone(), axis_of(rule))).collect();
+        Ok(Self { fixed, varying, ..region })
+    }
+
+    fn apply(
+        &self,
+        rule: &Rule,
+        coordinate: Option<&Rational>,
+        inputs: &mut [Option<Input>],
+    ) -> Result<()> {
+        let spec = self.model.spec();
+        let blame = |error| rule.blame(spec, error);
+        let value =
+            rule.value(coordinate, &Scope { spec, inputs, limits: &self.limits }).map_err(blame)?;
+        let (declared, input) = (&spec.parameters[rule.parameter], &mut inputs[rule.parameter]);
+        match (input, value.numbers()) {
+            (input, _) if rule.positions.is_empty() => {
+                *input = Some(Input { value, is_default: rule.is_default });
+            }
+            (Some(input), [number]) => {
+                let offset = input.value.offset(declared, &rule.positions).map_err(blame)?;
+                input.value.numbers_mut()[offset] = number.clone();
+                input.is_default = false;
+            }
+            _ => {
+                let message = format!("give the whole of `{}` too", declared.name);
+                return Err(blame(Error::new(ErrorKind::Missing, message)));
+            }
+        }
+        Ok(())
+    }
+
+    /// The model.
+    pub fn model(&self) -> &Model {
+        &self.model
+    }
+
+    /// The ranges, in the order given.
+    pub fn axes(&self) -> &[Axis] {
+        &self.axes
+    }
+
+    /// The assignments that are expressions of the axes, by name.
+    pub fn tied(&self) -> impl Iterator<Item = &str> {
+        let varies = |&need: &usize| self.varying.iter().any(|(rule, _)| rule.parameter == need);
+        let rules = self.varying.iter().map(|(rule, _)| rule);
+        rules.filter(move |rule| rule.needs.iter().any(varies)).map(|rule| rule.assignment.name())
+    }
+
+    /// The point with one coordinate for each axis. They need not lie on the grid or in the box.
+    pub fn point(&self, coordinates: &[Rational]) -> Result<Point> {
+        if coordinates.len() != self.axes.len() {
+            let (found, wanted) = (coordinates.len(), self.axes.len());
+            return Err(Error::domain(format!("{found} coordinates for {wanted} ranges")));
+        }
+        let mut inputs = self.fixed.clone();
+        for (rule, axis) in &self.varying {
+            self.apply(rule, axis.map(|axis| &coordinates[axis]), &mut inputs)?;
+        }
+        Point::new(&self.model, inputs)
+    }
+
+    /// The number of grid points. It fails if a real range has no count, or if there are too many.
+    pub fn grid_size(&self) -> Result<u64> {
+        let size = self.axes.iter().try_fold(1_u64, |size, axis| {
+            let count = axis.count.ok_or_else(|| {
+                Error::new(
+                    ErrorKind::Missing,
+                    format!("the range of `{}` needs a count", axis.name),
+                )
+                .with_help("write a..b:COUNT, or a..b:COUNT:log for equal ratios")
+            });
+            count.map(|count| size.saturating_mul(count))
+        })?;
+        self.limits.check(Limit::Points, size, "the grid")?;
+        Ok(size)
+    }
+
+    /// The coordinates of grid point `index`, from 0. The last axis varies fastest.
+    pub fn grid_coordinates(&self, mut index: u64) -> Vec<Rational> {
+        let mut coordinates = Vec::with_capacity(self.axes.len());
+        for axis in self.axes.iter().rev() {
+            let count = axis.count.unwrap_or(1);
+            coordinates.push(axis.value(index % count));
+            index /= count;
+        }
+        coordinates.reverse();
+        coordinates
+    }
+}
+
+/// The user's assignments, and a default for each parameter that they leave out.
+fn rules(spec: &Spec, inputs: &Inputs, limits: &Limits) -> Result<Vec<Rule>> {
+    let given =
+        inputs.assignments.iter().map(|given| Rule::new(spec, given.clone(), false, limits));
+    let mut rules = given.collect::<Result<Vec<_>>>()?;
+    let mut missing = Vec::new();
+    for parameter in
+        spec.parameters.iter().filter(|parameter| inputs.get(&parameter.name).is_none())
+    {
+        if let Some(text) = parameter.default_text() {
+            rules.push(Rule::new(
+                spec,
+                Assignment::new("default", &parameter.name, text),
+                true,
+                limits,
+            )?);
+        } else if parameter.is_required() {
+            missing.push(parameter);
+        }
+    }
+    if missing.is_empty() {
+        return Ok(rules);
+    }
+    let names: Vec<_> = missing.iter().map(|parameter| format!("`{}`", parameter.name)).collect();
+    let advice: Vec<_> = missing.into_iter().map(takes).collect();
+    let message = format!("{} needs a value for {}", spec.name, names.join(", "));
+    Err(Error::new(ErrorKind::Missing, message).with_help(advice.join("; ")))
+}
+
+/// Sorts rules so that each comes after those it needs, and a list before its elements.
+fn ordered(spec: &Spec, mut pending: Vec<Rule>) -> Result<Vec<Rule>> {
+    // Among elements the order given stands, so `rates.2=2*rates.1` sees an earlier `rates.1=...`.
+    pending.sort_by_key(|rule| !rule.positions.is_empty());
+    let mut done = Vec::with_capacity(pending.len());
+    while let Some(first) = pending.first() {
+        let is_pending = |parameter: usize| pending.iter().any(|rule| rule.parameter == parameter);
+        let is_ready = |(index, rule): (usize, &Rule)| {
+            let own = |need: usize| need == rule.parameter && !rule.positions.is_empty();
+            pending[..index].iter().all(|earlier| earlier.parameter != rule.parameter)
+                && rule.needs.iter().all(|&need| own(need) || !is_pending(need))
+        };
+        match pending.iter().enumerate().position(is_ready) {
+            Some(ready) => done.push(pending.remove(ready)),
+            None => {
+                return Err(
+                    first.blame(spec, Error::malformed("values name each other in a circle"))
+                );
+            }
+        }
+    }
+    Ok(done)
+}
+
+fn axis(rule: &Rule, scope: &Scope<'_>) -> Result<Axis> {
+    let Some(ValueSyntax::Range { from, to, count, sampling }) = &rule.syntax else {
+        return Err(Error::malformed("expected a range"));
+    };
+    let fixed_number = |expression| {
+        rule.number(expression, scope).map_err(|error| match error.kind() {
+            ErrorKind::Missing => {
+                error.with_help("a range may name only parameters with one fixed value")
+            }
+            _ => error,
+        })
+    };
+    Axis::new(
+        rule.assignment.name(),
+        scope.spec.parameters[rule.parameter].kind == Kind::Integer,
+        fixed_number(from)?..=fixed_number(to)?,
+        count.as_ref().map(fixed_number).transpose()?,
+        *sampling,
+    )
+}

@@ -1,0 +1,81 @@
+//! The report of `eval`.
+
+use serde_json::{Value, json};
+
+use super::Report;
+use super::parts::{
+    answer_json, ends, figure_cell, heading, input_columns, merged, notes_text, subject_json,
+};
+use super::table::{Table, row};
+use crate::accuracy::{Answer, Evaluation};
+
+impl Evaluation {
+    fn ends(&self, answer: &Answer) -> Option<[String; 2]> {
+        answer.enclosure.as_ref().map(|enclosure| ends(enclosure, self.digits))
+    }
+}
+
+fn exact_cell(answer: &Answer) -> String {
+    answer.exact.as_ref().map(ToString::to_string).unwrap_or_default()
+}
+
+impl Report for Evaluation {
+    fn text(&self) -> String {
+        let details = match self.arithmetic {
+            None => format!("{} reading", self.reading),
+            Some(arithmetic) => {
+                format!("{} reading, {} form, in {arithmetic}", self.reading, self.form)
+            }
+        };
+        let mut table = Table::new(["output", "value", "unit", "status", "enclosure", "exact"]);
+        for answer in &self.outputs {
+            let declared = self.point.model().spec().find_output(answer.name.family());
+            let unit = declared.map_or("", |output| &output.unit);
+            let enclosure = self.ends(answer).map(|[lower, upper]| format!("[{lower}, {upper}]"));
+            table.push(row![
+                answer.name,
+                answer.value,
+                unit,
+                answer.status,
+                enclosure.unwrap_or_default(),
+                exact_cell(answer)
+            ]);
+        }
+        format!("{}\n{}{}", heading(&self.point, &details), table.text(""), notes_text(&self.notes))
+    }
+
+    fn json(&self) -> Value {
+        let outputs = self
+            .outputs
+            .iter()
+            .map(|answer| (answer.name.to_string(), answer_json(answer, self.digits)));
+        let rest = json!({
+            "form": self.form.name(),
+            "scalar": self.arithmetic.map(|arithmetic| arithmetic.to_string()),
+            "digits": self.digits,
+            "outputs": outputs.collect::<Value>(),
+            "notes": self.notes,
+        });
+        merged([subject_json(&self.point, self.reading), rest])
+    }
+
+    fn csv(&self) -> String {
+        let (names, inputs) = input_columns(&self.point);
+        let mut table = Table::new(
+            [names, row!["output", "value", "status", "exact", "lower", "upper"]].concat(),
+        );
+        for answer in &self.outputs {
+            let [lower, upper] = self.ends(answer).unwrap_or_default();
+            let cells = row![
+                answer.name,
+                figure_cell(&answer.value),
+                answer.status,
+                exact_cell(answer),
+                lower,
+                upper
+            ];
+            table.push([inputs.clone(), cells].concat());
+        }
+        table.csv()
+    }
+}

@@ -1,0 +1,74 @@
+//! Results as text, JSON, CSV and pictures.
+
+mod bounds;
+mod certify;
+mod check;
+mod diagnostic;
+mod eval;
+mod explain;
+mod golden;
+pub mod html;
+mod hunt;
+mod models;
+mod parts;
+mod prove;
+mod simulate;
+mod solve;
+pub(crate) mod sweep;
+pub(crate) mod table;
+mod verify;
+
+pub use diagnostic::describe_error;
+pub use models::Catalogue;
+
+use serde_json::Value;
+
+/// The version of the JSON output. Keys are added within a version, and never changed or removed.
+const SCHEMA: u32 = 1;
+
+/// How a result is written.
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
+#[non_exhaustive]
+pub enum Format {
+    /// For people. Its layout may change between releases.
+    #[default]
+    Text,
+    /// One object, with a `schema` number.
+    Json,
+    /// A header and rows.
+    Csv,
+}
+
+/// A result that can be written in every [`Format`].
+///
+/// ```
+/// use exactq::report::{Format, Report};
+/// use exactq::{Model, Query};
+///
+/// let query = Query::new(&Model::builtin("ops-plain")?);
+/// let evaluation = exactq::eval(&query, &query.point(&"rates=2500".parse()?)?, 5)?;
+/// assert!(evaluation.render(Format::Json).contains(r#""value": "0.0017883""#));
+/// # Ok::<(), exactq::Error>(())
+/// ```
+pub trait Report {
+    /// The text, ending in a newline.
+    fn text(&self) -> String;
+
+    /// The JSON object, without its `schema` key.
+    fn json(&self) -> Value;
+
+    /// The CSV, ending in a newline.
+    fn csv(&self) -> String;
+
+    /// What the command line would print.
+    fn render(&self, format: Format) -> String {
+        match format {
+            Format::Text => self.text(),
+            Format::Csv => self.csv(),
+            Format::Json => format!(
+                "{:#}\n",
+                parts::merged([serde_json::json!({ "schema": SCHEMA }), self.json()])
+            ),
+        }
+    }
+}

@@ -1,0 +1,117 @@
+//! The one table printer, for aligned text and for CSV.
+
+use std::borrow::Cow;
+
+use crate::scalar::Decimal;
+
+/// A header and rows of text.
+#[derive(Clone, Debug, Default)]
+pub(crate) struct Table {
+    header: Vec<String>,
+    rows: Vec<Vec<String>>,
+}
+
+/// Makes a row from values of any types that print.
+macro_rules! row {
+    ($($cell:expr),* $(,)?) => { vec![$($cell.to_string()),*] };
+}
+pub(crate) use row;
+
+impl Table {
+    /// A table with these column names. With none, it prints no header.
+    pub fn new(header: impl IntoIterator<Item = impl ToString>) -> Self {
+        Self { header: header.into_iter().map(|name| name.to_string()).collect(), rows: Vec::new() }
+    }
+
+    pub fn push(&mut self, row: Vec<String>) {
+        self.rows.push(row);
+    }
+
+    pub fn is_empty(&self) -> bool {
+        self.rows.is_empty()
+    }
+
+    fn lines(&self) -> impl Iterator<Item = &Vec<String>> {
+        Some(&self.header).filter(|header| !header.is_empty()).into_iter().chain(&self.rows)
+    }
+
+    /// Left-aligned columns, each line after `indent`. A column with no entries is left out.
+    pub fn text(&self, indent: &str) -> String {
+        // A cell longer than this pushes its own row along, and not every other.
+        const WIDEST: usize = 100;
+        let width = |cell: &String| cell.chars().count();
+        let columns = self.lines().map(Vec::len).max().unwrap_or(0);
+        let is_used = |&column: &usize| {
+            self.rows.iter().any(|row| row.get(column).is_some_and(|cell| !cell.is_empty()))
+        };
+        let widest = |column| {
+            self.lines()
+                .filter_map(|line| line.get(column))
+                .map(width)
+                .filter(|&width| width <= WIDEST)
+                .max()
+        };
+        let widths: Vec<_> = (0..columns)
+            .filter(is_used)
+            .map(|column| (column, widest(column).unwrap_or(0)))
+            .collect();
+        let line = |cells: &Vec<String>| {
+            let padded = widths.iter().map(|&(column, width)| {
+                format!("{:width$}  ", cells.get(column).map_or("", String::as_str))
+            });
+            format!("{indent}{}", padded.collect::<String>()).trim_end().to_owned() + "\n"
+        };
+        self.lines().map(line).collect()
+    }
+
+    pub fn csv(&self) -> String {
+        self.lines().map(csv_line).collect()
+    }
+}
+
+impl Extend<Vec<String>> for Table {
+    fn extend<T: IntoIterator<Item = Vec<String>>>(&mut self, rows: T) {
+        self.rows.extend(rows);
+    }
+}
+
+/// One line of CSV, with its newline.
+pub(crate) fn csv_line(cells: impl IntoIterator<Item = impl AsRef<str>>) -> String {
+    let mut line = String::new();
+    for (column, cell) in cells.into_iter().enumerate() {
+        let cell = defused(cell.as_ref());
+        if column > 0 {
+            line.push(',');
+        }
+        if cell.contains([',', '"', '\n', '\r', ';', '\t']) {
+            line.extend(["\"", &cell.replace('"', "\"\""), "\""]);
+        } else {
+            line.push_str(&cell);
+        }
+    }
+    line + "\n"
+}
+
+/// Puts an apostrophe before text that a spreadsheet would run as a formula.
+fn defused(cell: &str) -> Cow<'_, str> {
+    let is_number = || {
+        cell == "-inf"
+            || cell.split(['/', ',']).all(|part| Decimal::parse_unbounded(part).is_some())
+    };
+    if cell.trim_start().starts_with(['=', '+', '-', '@']) && !is_number() {
+        format!("'{cell}").into()
+    } else {
+        cell.into()
+    }
+}
+
+#[cfg(test)]
+mod tests {
+    use super::csv_line;
+
+    #[test]
+    fn text_cannot_become_a_formula_but_numbers_stay_numbers() {
+        let line = csv_line(["=1+2", " @x", "-2+cmd|x", "-1.5e-3", "-1/3", "a,\"b\""]);
+        assert_eq!(line, "'=1+2,' @x,'-2+cmd|x,-1.5e-3,-1/3,\"a,\"\"b\"\"\"\n");
+    }
+}

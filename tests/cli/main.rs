@@ -1,0 +1,24 @@
+//! The binary, run as a user runs it. One test crate holds every command, so it links once.
+#![cfg(feature = "cli")]
+
+mod bounds;
+mod certify;
+mod chain;
+mod check;
+mod classic;
+mod eval;
+mod explain;
+mod golden;
+mod hunt;
+mod model_files;
+mod mpls;
+mod ngreen;
+mod pictures;
+mod pon;
+mod prove;
+mod simulate;
+mod solve;
+mod support;
+mod survivability;
+mod sweep;
+mod verify;
