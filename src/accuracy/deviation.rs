@@ -165,8 +165,6 @@ impl Tolerance {
 
 /// False if any check failed; otherwise unknown if any is.
 pub(crate) fn all_hold(checks: impl IntoIterator<Item = Option<bool>>) -> Option<bool> {
-    checks.into_iter().fold(Some(true), |all, check| match (all, check) {
-        (Some(false), _) | (_, Some(false)) => Some(false),
-        _ => all.and(check),
-    })
+    let worst = checks.into_iter().min_by_key(|check| check.map_or(1, |holds| 2 * u8::from(holds)));
+    worst.unwrap_or(Some(true))
 }

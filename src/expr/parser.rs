@@ -134,7 +134,7 @@ impl<'a> Parser<'a> {
     fn range(&mut self, from: Expr) -> Result<ValueSyntax> {
         self.expect("..")?;
         let to = self.sum()?;
-        let count = if self.eat(":")? { Some(self.sum()?) } else { None };
+        let count = if self.eat(":")? { Some(self.sum()?.into()) } else { None };
         let mut sampling = Sampling::Linear;
         if self.eat(":")? {
             if self.token != Token::Name("log".to_owned(), Vec::new()) {

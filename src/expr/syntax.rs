@@ -41,7 +41,7 @@ pub(crate) enum ValueSyntax {
     /// Lists in brackets: `[1,2],[3]`.
     Groups(Vec<Vec<Expr>>),
     /// `from..to`, perhaps with `:COUNT` and `:log`.
-    Range { from: Expr, to: Expr, count: Option<Expr>, sampling: Sampling },
+    Range { from: Expr, to: Expr, count: Option<Box<Expr>>, sampling: Sampling },
 }
 
 /// How the points of a range are spaced.
@@ -81,7 +81,9 @@ impl ValueSyntax {
         match self {
             Self::List(items) => items.iter().collect(),
             Self::Groups(groups) => groups.iter().flatten().collect(),
-            Self::Range { from, to, count, .. } => [from, to].into_iter().chain(count).collect(),
+            Self::Range { from, to, count, .. } => {
+                [from, to].into_iter().chain(count.as_deref()).collect()
+            }
         }
     }
 }

@@ -91,6 +91,7 @@ impl<S: Scalar> Mul<&Self> for Dual<S> {
 
 impl<S: Scalar> Div<&Self> for Dual<S> {
     type Output = Self;
+    #[expect(clippy::suspicious_arithmetic_impl, reason = "the quotient rule multiplies")]
     fn div(self, other: &Self) -> Self {
         let value = self.value / &other.value;
         let from_right = other.derivative.clone().map(|d| -d * &value);

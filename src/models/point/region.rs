@@ -234,7 +234,7 @@ fn axis(rule: &Rule, scope: &Scope<'_>) -> Result<Axis> {
         rule.assignment.name(),
         scope.spec.parameters[rule.parameter].kind == Kind::Integer,
         fixed_number(from)?..=fixed_number(to)?,
-        count.as_ref().map(fixed_number).transpose()?,
+        count.as_deref().map(fixed_number).transpose()?,
         *sampling,
     )
 }
