@@ -2,10 +2,15 @@
 
 use std::path::Path;
 
-use crate::{Error, Inputs, Limits, Model, Result};
+use crate::{Error, Inputs, Limits, Model, Result, Source};
 
 /// The model in a TOML or FPCore file.
-pub(super) fn open(_path: &Path, _inputs: &Inputs, _limits: &Limits) -> Result<Model> {
+pub(super) fn open(path: &Path, inputs: &Inputs, limits: &Limits) -> Result<Model> {
+    from_source(&super::text::read(path, limits)?, inputs, limits)
+}
+
+/// The model in the text of a TOML or FPCore file. It takes the source's name.
+pub(crate) fn from_source(_source: &Source, _inputs: &Inputs, _limits: &Limits) -> Result<Model> {
     Err(Error::unsupported("model files are not built yet"))
 }
 
