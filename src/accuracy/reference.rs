@@ -78,6 +78,22 @@ impl Truth {
         }
     }
 
+    /// The number times `factor`, as for a change of unit.
+    pub fn times(&self, factor: &Rational) -> Self {
+        let scaled = |enclosure: &Interval| {
+            enclosure.clone() * Interval::rational(factor, &enclosure.bits())
+        };
+        match self {
+            Self::Exact(value) => Self::Exact(value.clone() * factor),
+            Self::Count(count) => Self::Exact(factor.clone() * count),
+            Self::Enclosed(enclosure) => Self::Enclosed(scaled(enclosure)),
+            Self::Limited { enclosure, proved } => {
+                Self::Limited { enclosure: scaled(enclosure), proved: *proved }
+            }
+            Self::Flag(_) => self.clone(),
+        }
+    }
+
     /// The standing of whatever is concluded from this.
     pub fn status(&self) -> Status {
         match self {

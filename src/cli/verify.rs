@@ -2,14 +2,30 @@
 
 use super::Exit;
 use super::common::Globals;
-use crate::error::{Error, Result};
+use crate::audit::published::verify;
+use crate::error::Result;
+use crate::report::Summary;
 
-/// Not built yet
+/// Audit the published tables, or recheck a golden file or a certificate
 #[derive(clap::Args)]
-pub(super) struct Args {}
+#[command(after_help = "Examples:\n  exactq verify\n  exactq verify ops")]
+pub(super) struct Args {
+    /// A paper (ops, mpls, pon, survivability, ngreen) or a file [default: every paper]
+    #[arg(value_name = "PAPER|FILE")]
+    target: Option<String>,
+    /// Show each cell, erratum and claim, as naming a paper does
+    #[arg(long)]
+    cells: bool,
+}
 
 impl Args {
-    pub fn run(self, _globals: &Globals) -> Result<Exit> {
-        Err(Error::unsupported("`verify` is not built yet"))
+    pub fn run(self, globals: &Globals) -> Result<Exit> {
+        let audit = verify(self.target.as_deref(), &globals.limits)?;
+        if self.cells || self.target.is_some() {
+            globals.output.emit(&audit)?;
+        } else {
+            globals.output.emit(&Summary(&audit))?;
+        }
+        Ok(Some(audit.is_as_recorded()).into())
     }
 }

@@ -20,6 +20,7 @@ mod verify;
 
 pub use diagnostic::describe_error;
 pub use models::Catalogue;
+pub use verify::Summary;
 
 use serde_json::Value;
 
