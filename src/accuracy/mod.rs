@@ -20,3 +20,6 @@ pub use condition::{Condition, Sensitivity};
 pub use deviation::{Deviation, Magnitude, Tolerance};
 pub use evaluate::{Arithmetic, DEFAULT_DIGITS, Evaluation, eval, eval_in};
 pub use verdict::Verdict;
+
+#[cfg(test)]
+mod tests;

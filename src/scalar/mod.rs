@@ -65,3 +65,6 @@ pub(crate) enum Fault {
     /// There is certainly no value: a division by zero, or a root or logarithm out of its domain.
     Undefined,
 }
+
+#[cfg(test)]
+mod tests;

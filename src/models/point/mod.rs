@@ -17,3 +17,6 @@ pub(super) use value::split;
 pub use value::{Slot, Value};
 pub(super) use values::only;
 pub use values::{Input, Point};
+
+#[cfg(test)]
+mod tests;
