@@ -189,6 +189,14 @@ impl Query {
         let region = self.region(inputs)?;
         match region.axes().first() {
             None => region.point(&[]),
+            Some(axis) if inputs.get(&axis.name).is_none() => {
+                let names: Vec<_> = region.axes().iter().map(|axis| axis.name.as_str()).collect();
+                let (name, names) = (&self.model.spec().name, names.join("`, `"));
+                let message = format!("{name} needs a value for `{names}`");
+                Err(Error::new(crate::ErrorKind::Missing, message).with_help(
+                    "the default is a range, which `sweep`, `hunt` and `certify` can take",
+                ))
+            }
             Some(axis) => Err(Error::unsupported(format!(
                 "`{}` is a range, where one value is needed",
                 axis.name

@@ -161,6 +161,10 @@ impl<Q: Fraction> Scalar for Exact<Q> {
         self.value.as_ref().ok()?.approximate()
     }
 
+    fn exact_bits(&self) -> u64 {
+        self.value.as_ref().map_or(0, Q::bit_size)
+    }
+
     fn as_rational(&self) -> Option<&Rational> {
         self.value.as_ref().ok()?.as_rational()
     }

@@ -119,6 +119,11 @@ pub trait Scalar:
     #[inline]
     fn step(_cx: &Self::Context, _formula: &str, _index: Option<u64>) {}
 
+    /// The bits in an exact fraction, which grow as a run goes on; 0 for any other scalar.
+    fn exact_bits(&self) -> u64 {
+        self.as_rational().map_or(0, super::bit_size)
+    }
+
     /// The value, if this scalar is a GMP fraction. Kernels use it to take a faster exact route.
     fn as_rational(&self) -> Option<&Rational> {
         None

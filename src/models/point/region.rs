@@ -60,8 +60,10 @@ impl Region {
         for rule in &constant {
             region.apply(rule, None, &mut fixed)?;
         }
-        // Axes keep the order in which the user gave them.
-        let ranges = inputs.iter().filter_map(|(name, _)| {
+        // Axes keep the order in which the user gave them. Ranges that are defaults come last.
+        let defaults = spec.parameters.iter().map(|parameter| parameter.name.as_str());
+        let defaults = defaults.filter(|name| inputs.get(name).is_none());
+        let ranges = inputs.iter().map(|(name, _)| name).chain(defaults).filter_map(|name| {
             varying.iter().find(|rule| is_range(rule) && rule.assignment.name() == name)
         });
         for rule in ranges {
