@@ -5,7 +5,7 @@ use std::sync::Arc;
 
 use num_rational::BigRational;
 
-use super::{Job, Outputs, Point, Query, Spec};
+use super::{Job, Origin, Outputs, Point, Query, Spec};
 use crate::error::Result;
 use crate::scalar::bound::ErrorBound;
 use crate::scalar::shadow::Shadow;
@@ -89,7 +89,7 @@ impl<F: Formula> Erased for F {
 
 /// A built-in model, a model file or a caller's own [`Formula`]. It is cheap to clone.
 #[derive(Clone)]
-pub struct Model(Arc<Parts<dyn Erased>>);
+pub struct Model(Arc<Parts<dyn Erased>>, Option<Arc<Origin>>);
 
 struct Parts<F: ?Sized> {
     spec: Spec,
@@ -99,7 +99,18 @@ struct Parts<F: ?Sized> {
 impl Model {
     /// Wraps a formula.
     pub fn new(formula: impl Formula) -> Self {
-        Self(Arc::new(Parts { spec: formula.spec(), formula }))
+        Self(Arc::new(Parts { spec: formula.spec(), formula }), None)
+    }
+
+    /// Records the text that this model was read from.
+    #[must_use]
+    pub(crate) fn with_origin(self, origin: Origin) -> Self {
+        Self(self.0, Some(Arc::new(origin)))
+    }
+
+    /// The text that this model was read from, unless it is written in Rust.
+    pub(crate) fn origin(&self) -> Option<&Origin> {
+        self.1.as_deref()
     }
 
     /// The declaration.

@@ -7,6 +7,7 @@
 mod declare;
 mod formula;
 mod job;
+mod origin;
 mod outputs;
 mod point;
 mod query;
@@ -28,6 +29,7 @@ pub use declare::{Domain, Form, Kind, OutputSpec, Parameter, Reading, Shape, Spe
 pub use formula::{Cost, Formula, Model};
 pub(crate) use formula::{Erased, Runs};
 pub use job::Job;
+pub(crate) use origin::{Origin, OriginKind};
 pub use outputs::{Balance, Outcome, OutputName, Outputs, Status, Transition};
 pub use point::{Axis, Input, Inputs, Point, Region, Slot, Value};
 pub use query::{Progress, Query};
