@@ -3,6 +3,7 @@
 //! With i servers busy, the next state has weight w(i+1) = w(i)·r(i), where r(i) = load/(i+1) for
 //! Erlang and load·(sources − i)/(i+1) for Engset.
 
+mod mode;
 mod splitting;
 
 use std::ops::Range;
@@ -46,6 +47,7 @@ impl<S: Scalar> Traffic<'_, S> {
     /// The weights of `states`, by the best route that this scalar and this traffic allow.
     pub fn weights(&self, states: Range<u64>, cx: &S::Context) -> Weights<S> {
         splitting::weights(self, &states, cx)
+            .or_else(|| mode::weights(self, &states, cx))
             .unwrap_or_else(|| self.weights_by_recurrence(states, cx))
     }
 
