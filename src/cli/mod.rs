@@ -7,6 +7,7 @@ mod eval;
 mod explain;
 mod golden;
 mod hunt;
+mod manual;
 mod models;
 mod output;
 mod prove;
@@ -51,6 +52,8 @@ enum Command {
     Solve(solve::Args),
     Prove(prove::Args),
     Simulate(simulate::Args),
+    Completions(manual::Completions),
+    Man(manual::Man),
 }
 
 /// How a command ended.
@@ -94,5 +97,7 @@ fn run(Cli { command, globals }: Cli) -> Result<Exit> {
         Command::Solve(args) => args.run(&globals),
         Command::Prove(args) => args.run(&globals),
         Command::Simulate(args) => args.run(&globals),
+        Command::Completions(args) => args.run(&globals),
+        Command::Man(args) => args.run(&globals),
     }
 }

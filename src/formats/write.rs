@@ -1,6 +1,6 @@
 //! Writing a file whole or not at all.
 
-use std::fs::{self, OpenOptions};
+use std::fs::{self, File, OpenOptions};
 use std::io::{self, BufWriter, Write};
 use std::path::Path;
 
@@ -14,7 +14,7 @@ pub(crate) fn write_whole<T>(
     fill: impl FnOnce(&mut dyn Write) -> Result<T>,
 ) -> Result<T> {
     let failed = |cause: io::Error| Error::io(format_args!("write {}", path.display()), &cause);
-    let fill = |file: &fs::File| {
+    let fill = |file: &File| {
         let mut writer = BufWriter::new(file);
         let value = fill(&mut writer)?;
         writer.flush().map_err(failed).map(|()| value)
@@ -27,16 +27,72 @@ pub(crate) fn write_whole<T>(
     let target = fs::canonicalize(path).unwrap_or_else(|_| path.to_owned());
     let folder =
         target.parent().filter(|folder| !folder.as_os_str().is_empty()).unwrap_or(Path::new("."));
-    let create = |path: &Path| OpenOptions::new().write(true).create_new(true).open(path);
-    let draft =
-        tempfile::Builder::new().prefix(".exactq-").make_in(folder, create).map_err(failed)?;
-    let value = fill(draft.as_file())?;
-    if let Some(metadata) = existing {
-        draft.as_file().set_permissions(metadata.permissions()).map_err(failed)?;
-    }
-    draft.as_file().sync_all().map_err(failed)?;
+    let finish = |file: &File| {
+        let value = fill(file)?;
+        if let Some(metadata) = existing {
+            file.set_permissions(metadata.permissions()).map_err(failed)?;
+        }
+        file.sync_all().map_err(failed).map(|()| value)
+    };
+    let mut names = tempfile::Builder::new();
+    names.prefix(".exactq-");
+    let (value, draft) = match unnamed::create(folder) {
+        Some(file) => {
+            let value = finish(&file)?;
+            (
+                value,
+                names
+                    .make_in(folder, |name| unnamed::link(&file, name))
+                    .map_err(failed)?
+                    .into_temp_path(),
+            )
+        }
+        None => {
+            let draft = names.make_in(folder, |name| File::create_new(name)).map_err(failed)?;
+            (finish(draft.as_file())?, draft.into_temp_path())
+        }
+    };
     draft.persist(&target).map_err(|cause| failed(cause.error))?;
     Ok(value)
+}
+
+/// A file that has no name until it is complete, so that a killed process leaves nothing behind.
+#[cfg(target_os = "linux")]
+mod unnamed {
+    use std::fs::File;
+    use std::os::fd::AsRawFd;
+    use std::path::{Path, PathBuf};
+
+    use rustix::fs::{AtFlags, CWD, Mode, OFlags};
+
+    fn handle(file: &File) -> PathBuf {
+        format!("/proc/self/fd/{}", file.as_raw_fd()).into()
+    }
+
+    /// `None` if the file system, or a missing `/proc`, rules it out.
+    pub fn create(folder: &Path) -> Option<File> {
+        let flags = OFlags::TMPFILE | OFlags::WRONLY | OFlags::CLOEXEC;
+        let file = File::from(rustix::fs::open(folder, flags, Mode::from_raw_mode(0o666)).ok()?);
+        handle(&file).exists().then_some(file)
+    }
+
+    pub fn link(file: &File, name: &Path) -> std::io::Result<()> {
+        Ok(rustix::fs::linkat(CWD, handle(file), CWD, name, AtFlags::SYMLINK_FOLLOW)?)
+    }
+}
+
+#[cfg(not(target_os = "linux"))]
+mod unnamed {
+    use std::fs::File;
+    use std::path::Path;
+
+    pub fn create(_: &Path) -> Option<File> {
+        None
+    }
+
+    pub fn link(_: &File, _: &Path) -> std::io::Result<()> {
+        Err(std::io::ErrorKind::Unsupported.into())
+    }
 }
 
 /// The error for a failed write to the stream that a report goes to.

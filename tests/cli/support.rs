@@ -11,22 +11,36 @@ pub struct Run {
     pub stderr: String,
 }
 
+const BINARY: &str = env!("CARGO_BIN_EXE_exactq");
+
+/// The project's root.
+pub fn root() -> &'static Path {
+    Path::new(env!("CARGO_MANIFEST_DIR"))
+}
+
 /// Runs `exactq` in the project's root. `line` is split as a shell would split it.
 pub fn exactq(line: &str) -> Run {
-    exactq_in(Path::new(env!("CARGO_MANIFEST_DIR")), line)
+    exactq_in(root(), line)
 }
 
 /// Runs `exactq` in `folder`.
 pub fn exactq_in(folder: &Path, line: &str) -> Run {
     let arguments = shlex::split(line).expect("balanced quotes");
-    let output = Command::new(env!("CARGO_BIN_EXE_exactq"))
-        .args(arguments)
-        .current_dir(folder)
-        .output()
-        .unwrap();
+    run(Command::new(BINARY).args(arguments).current_dir(folder))
+}
+
+/// Runs a shell script in `folder`, with `exactq` on its path.
+pub fn shell(folder: &Path, script: &str) -> Run {
+    let inherited = std::env::var_os("PATH").unwrap_or_default();
+    let own = Path::new(BINARY).parent().map(Path::to_owned);
+    let path = std::env::join_paths(own.into_iter().chain(std::env::split_paths(&inherited)));
+    run(Command::new("sh").args(["-c", script]).env("PATH", path.unwrap()).current_dir(folder))
+}
+
+fn run(command: &mut Command) -> Run {
+    let output = command.output().unwrap();
     let text = |bytes| String::from_utf8(bytes).unwrap();
-    let code =
-        output.status.code().unwrap_or_else(|| panic!("`{line}` ended by {}", output.status));
+    let code = output.status.code().unwrap_or_else(|| panic!("{command:?}: {}", output.status));
     Run { code, stdout: text(output.stdout), stderr: text(output.stderr) }
 }
 
