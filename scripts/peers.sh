@@ -1,0 +1,9 @@
+#!/bin/sh
+# Runs a Python script in a temporary environment that has python-flint and gmpy2.
+set -eu
+
+environment=$(mktemp -d)
+trap 'rm -rf "$environment"' EXIT
+python3 -m venv "$environment"
+"$environment/bin/pip" install --quiet --disable-pip-version-check python-flint gmpy2
+"$environment/bin/python" "$@"
