@@ -1,7 +1,28 @@
-//! Not built yet.
+//! The classic formulas of teletraffic and queueing theory.
+//!
+//! Each has a stable form that adds positive terms only, and a literal form that follows the
+//! textbooks: powers over factorials, and closed forms that cancel near full load.
+
+mod birth_death;
+mod closed_network;
+mod engset;
+mod erlang_b;
+mod erlang_c;
+mod mmck;
+mod shared;
 
 use super::Model;
 
 pub(super) fn models() -> Vec<Model> {
-    Vec::new()
+    vec![
+        Model::new(erlang_b::ErlangB),
+        Model::new(erlang_c::ErlangC),
+        Model::new(engset::Engset),
+        Model::new(mmck::Mmck),
+        Model::new(birth_death::BirthDeath),
+        Model::new(closed_network::ClosedNetwork),
+    ]
 }
+
+#[cfg(test)]
+mod tests;

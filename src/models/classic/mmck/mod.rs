@@ -1,0 +1,142 @@
+//! M/M/c/K: c servers, and room for K jobs in all. A job that finds no room is lost.
+//!
+//! With a = λ/μ and ρ = a/c, state n has the weight a^n/n! up to c, and each later state has ρ
+//! times the weight of the one before.
+
+mod literal;
+mod stable;
+
+use rug::Rational;
+
+use super::shared;
+use crate::chain::birth_death::{Link, distribution};
+use crate::chain::loss;
+use crate::error::{Error, Result};
+use crate::models::{
+    Cost, Domain, Form, Formula, Job, OutputSpec, Outputs, Parameter, Point, Query, Spec,
+};
+use crate::scalar::{Real, Scalar, bit_size, narrowed};
+
+pub(super) struct Mmck;
+
+struct Queue<S> {
+    arrival_rate: S,
+    service_rate: S,
+    servers: u64,
+    capacity: u64,
+}
+
+struct Measures<S> {
+    blocking: S,
+    empty: S,
+    mean_number: S,
+    mean_wait: S,
+    utilization: S,
+    mean_queue: S,
+    throughput: S,
+}
+
+impl<S> Measures<S> {
+    fn named(self) -> [(&'static str, S); 7] {
+        [
+            ("blocking", self.blocking),
+            ("empty", self.empty),
+            ("mean_number", self.mean_number),
+            ("mean_wait", self.mean_wait),
+            ("utilization", self.utilization),
+            ("mean_queue", self.mean_queue),
+            ("throughput", self.throughput),
+        ]
+    }
+}
+
+impl<S: Scalar> Queue<S> {
+    /// Reads the inputs of a job in the scalar `J`, each passed through `convert`.
+    fn new<J: Scalar>(job: &Job<'_, J>, convert: fn(&J) -> S) -> Result<Self> {
+        Ok(Self {
+            arrival_rate: convert(job.scalar("arrival_rate")?),
+            service_rate: convert(job.scalar("service_rate")?),
+            servers: job.point.count("servers")?,
+            capacity: job.point.count("capacity")?,
+        })
+    }
+
+    /// The load a, and the load per server ρ.
+    fn loads(&self, cx: &S::Context) -> (S, S) {
+        S::step(cx, "a = λ / μ, ρ = a / c", None);
+        let load = self.arrival_rate.clone() / &self.service_rate;
+        (load.clone(), load / S::integer(self.servers, cx))
+    }
+
+    fn links(&self, cx: &S::Context) -> impl Iterator<Item = Link<S>> {
+        (1..=self.capacity).map(move |jobs| Link {
+            birth: self.arrival_rate.clone(),
+            death: S::integer(jobs.min(self.servers), cx) * &self.service_rate,
+        })
+    }
+}
+
+impl Formula for Mmck {
+    fn spec(&self) -> Spec {
+        let arrivals = "rate of Poisson arrivals, lost ones included";
+        let arrivals = Parameter::real("arrival_rate", arrivals, Domain::at_least(0));
+        let capacity = "most jobs in the system, those in service included";
+        let capacity = Parameter::integer("capacity", capacity, Domain::at_least(1));
+        let number = "mean number of jobs, waiting or in service";
+        let wait = "mean time in the queue of the jobs that are admitted";
+        let queue = OutputSpec::new("mean_queue", "mean number of jobs that wait");
+        let throughput = OutputSpec::new("throughput", "rate at which jobs are admitted");
+        Spec::new("mmck", "a queue with several servers and limited room (M/M/c/K)")
+            .example("arrival_rate=0.999999999 service_rate=1 servers=1 capacity=10")
+            .parameter(arrivals.symbol("λ").unit("1/s"))
+            .parameter(shared::service_rate())
+            .parameter(shared::servers(1))
+            .parameter(capacity.symbol("K"))
+            .output(OutputSpec::new("blocking", "share of jobs that are lost").symbol("P(K)"))
+            .output(OutputSpec::new("empty", "probability of no jobs").symbol("P(0)"))
+            .output(OutputSpec::new("mean_number", number).symbol("L"))
+            .output(OutputSpec::new("mean_wait", wait).symbol("Wq").unit("s"))
+            .output(OutputSpec::new("utilization", "share of time in which a server is busy"))
+            .output(queue.symbol("Lq").on_request())
+            .output(throughput.unit("1/s").on_request())
+            .output(shared::probability("probability of I jobs"))
+            .form(Form::Stable, "sums of positive terms, rescaled; the queue's by doubling")
+            .form(Form::Literal, "the closed forms with 1 - ρ, and their special case at ρ = 1")
+    }
+
+    fn validate(&self, point: &Point) -> Result<()> {
+        let (servers, capacity) = (point.count("servers")?, point.count("capacity")?);
+        if capacity >= servers {
+            return Ok(());
+        }
+        Err(Error::domain(format!(
+            "`capacity` must be at least `servers`, which is {servers}, but it is {capacity}"
+        ))
+        .with_help("it counts the jobs in service too: write capacity=servers+PLACES"))
+    }
+
+    fn cost(&self, _: &Query, point: &Point) -> Result<Cost> {
+        let (servers, capacity) = (point.count("servers")?, point.count("capacity")?);
+        let load = Rational::from(point.number("arrival_rate")? / point.number("service_rate")?);
+        let in_service = loss::exact_bits(servers, 1, bit_size(&load));
+        let waiting = (capacity - servers).saturating_mul(bit_size(&(load / servers)));
+        Ok(Cost::new(servers + u64::from(capacity.ilog2()), in_service.saturating_add(waiting)))
+    }
+
+    fn evaluate<S: Real>(&self, job: &Job<'_, S>) -> Result<Outputs<S>> {
+        let (queue, wide, cx) = (Queue::new(job, S::clone)?, Queue::new(job, S::widen)?, job.cx);
+        let is_stable = *job.form == Form::Stable;
+        let mut outputs = Outputs::new();
+        let probabilities = |_| match is_stable {
+            true => narrowed(distribution(wide.links(cx), cx)),
+            false => literal::probabilities(&queue, cx),
+        };
+        shared::add_states(job, &mut outputs, queue.capacity + 1, probabilities, queue.links(cx))?;
+        let measures = match is_stable {
+            true => stable::measures(&wide, cx).named().map(|(name, x)| (name, S::narrow(x))),
+            false => literal::measures(&queue, cx).named(),
+        };
+        measures.into_iter().for_each(|(name, value)| outputs.number(name, value));
+        Ok(outputs)
+    }
+}

@@ -1,0 +1,92 @@
+//! The declarations and small steps that the classic models have in common.
+
+use crate::chain::birth_death::Link;
+use crate::error::Result;
+use crate::models::{Balance, Domain, Job, OutputSpec, Outputs, Parameter, Transition};
+use crate::scalar::Scalar;
+
+pub(super) const INVERSE_RECURRENCE: &str =
+    "the inverse recurrence, rescaled: it adds positive terms only";
+
+pub(super) fn servers(least: u32) -> Parameter {
+    Parameter::integer("servers", "servers, trunks or agents", Domain::at_least(least)).symbol("c")
+}
+
+pub(super) fn load() -> Parameter {
+    Parameter::real("load", "arrival rate times mean service time", Domain::at_least(0))
+        .symbol("a")
+        .unit("erlang")
+}
+
+pub(super) fn service_rate() -> Parameter {
+    Parameter::real("service_rate", "rate at which one server finishes jobs", Domain::above(0))
+        .symbol("μ")
+        .unit("1/s")
+}
+
+pub(super) fn probability(about: &str) -> OutputSpec {
+    OutputSpec::new("probability", about).symbol("P").indexed("I").on_request()
+}
+
+/// The terms a^k/k! for k = 0, 1, ..., with the power and the factorial each formed on its own.
+pub(super) fn poisson_terms<S: Scalar>(load: &S, cx: &S::Context) -> impl Iterator<Item = S> {
+    let mut factorial = S::one(cx);
+    (0..).map(move |k: u64| {
+        S::step(cx, "the factorial k!", Some(k));
+        factorial = factorial.clone() * S::integer(k.max(1), cx);
+        S::step(cx, "the power a^k", Some(k));
+        let power = load.power(k, cx);
+        S::step(cx, "a^k / k!", Some(k));
+        power / &factorial
+    })
+}
+
+/// The first terms of a series, as the textbook formulas use them.
+pub(super) struct Head<S> {
+    /// The sum of the terms before the last.
+    pub sum: S,
+    pub last: S,
+}
+
+impl<S: Scalar> Head<S> {
+    /// The terms numbered from 0 to `last`.
+    pub fn of(terms: impl Iterator<Item = S>, last: u64, cx: &S::Context) -> Self {
+        let start = Self { sum: S::zero(cx), last: S::zero(cx) };
+        (0..=last).zip(terms).fold(start, |head, (k, term)| {
+            S::step(cx, "the sum of the terms", Some(k));
+            Self { sum: head.sum + head.last, last: term }
+        })
+    }
+
+    /// The sum of all the terms.
+    pub fn total(&self) -> S {
+        self.sum.clone() + &self.last
+    }
+}
+
+/// Adds the probability of each of the `states` and the chain, if either is wanted.
+pub(super) fn add_states<S: Scalar>(
+    job: &Job<'_, S>,
+    outputs: &mut Outputs<S>,
+    states: u64,
+    probabilities: impl FnOnce(usize) -> Vec<S>,
+    links: impl Iterator<Item = Link<S>>,
+) -> Result<()> {
+    if !job.wants("probability") && !job.wants_balance() {
+        return Ok(());
+    }
+    let probabilities = probabilities(job.reserve(states, "the distribution")?);
+    if job.wants_balance() {
+        let arcs = |(state, link): (usize, Link<S>)| {
+            let up = Transition { from: state, to: state + 1, rate: link.birth };
+            [up, Transition { from: state + 1, to: state, rate: link.death }]
+        };
+        outputs.set_balance(Balance {
+            states: (0..states).map(|state| state.to_string()).collect(),
+            probabilities: probabilities.clone(),
+            transitions: links.enumerate().flat_map(arcs).collect(),
+        });
+    }
+    outputs.family("probability", 0, probabilities);
+    Ok(())
+}
