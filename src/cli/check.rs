@@ -1,15 +1,135 @@
 //! `exactq check`
 
-use super::Exit;
-use super::common::Globals;
-use crate::error::{Error, Result};
+use std::path::{Path, PathBuf};
 
-/// Not built yet
+use rug::Rational;
+
+use super::Exit;
+use super::common::{Globals, Subject, exact_amount, parsed};
+use super::output::with_progress;
+use crate::accuracy::{DEFAULT_DIGITS, Tolerance};
+use crate::audit::check::{ColumnRule, DecimalMark, TableOptions, check_table};
+use crate::error::{Error, ErrorKind, Result};
+use crate::formats::table::read_table;
+use crate::formats::write::{write_error, write_whole};
+use crate::scalar::FloatFormat;
+
+/// Judge a table, or another program, against the true values
 #[derive(clap::Args)]
-pub(super) struct Args {}
+#[command(
+    override_usage = "exactq check [OPTIONS] <MODEL> <FILE> [NAME=VALUE]...\n       \
+        exactq check [OPTIONS] <MODEL> --command <COMMAND> [NAME=RANGE]...",
+    after_help = "Examples:\n  \
+        exactq check erlang-b examples/check/erlang-b-grid.csv\n  \
+        exactq check erlang-b --command 'python3 examples/check/erlang_b_mended.py'"
+)]
+pub(super) struct Args {
+    #[command(flatten)]
+    subject: Subject,
+    /// Hold results to this many ulps instead of their printed digits
+    #[arg(long, value_name = "ULPS", value_parser = exact_amount)]
+    max_ulps: Option<Rational>,
+    /// Hold results to this relative error instead [default with --command: 1e-9]
+    #[arg(long, value_name = "ERROR", value_parser = exact_amount)]
+    rtol: Option<Rational>,
+    /// The float whose ulps are counted: f32, f64 or mpfr:BITS
+    #[arg(long, default_value_t, value_parser = parsed::<FloatFormat>)]
+    scalar: FloatFormat,
+    /// Significant digits of the true values
+    #[arg(long, value_name = "N", default_value_t = DEFAULT_DIGITS)]
+    digits: u32,
+    /// Also write the result as JUnit XML
+    #[arg(long, value_name = "FILE", help_heading = "Output")]
+    junit: Option<PathBuf>,
+    #[command(flatten)]
+    table: TableArgs,
+}
+
+#[derive(clap::Args)]
+#[command(next_help_heading = "Tables")]
+struct TableArgs {
+    /// What a column holds: HEADER=NAME, HEADER=NAME%, HEADER=NAME*FACTOR or HEADER=ignore; a
+    /// column's number may stand for its header (repeatable)
+    #[arg(long = "column", value_name = "HEADER=NAME", value_parser = parsed::<ColumnRule>)]
+    columns: Vec<ColumnRule>,
+    /// The inputs that run down and across a two-way grid, if its corner does not say
+    #[arg(long, value_name = "DOWN,ACROSS", value_parser = two_names)]
+    grid: Option<[String; 2]>,
+    /// The sheet of a workbook
+    #[arg(long, value_name = "NAME")]
+    sheet: Option<String>,
+    /// The decimal mark, if the cells leave it open: point or comma
+    #[arg(long, value_name = "MARK", value_parser = parsed::<DecimalMark>)]
+    decimal: Option<DecimalMark>,
+    /// Every result is a percentage
+    #[arg(long)]
+    percent: bool,
+    /// An empty input repeats the one above it
+    #[arg(long)]
+    fill_down: bool,
+    /// How the table's last digits came about
+    #[arg(long, value_enum, default_value_t)]
+    rounding: LastDigit,
+}
+
+#[derive(Clone, Copy, Default, PartialEq, Eq, clap::ValueEnum)]
+enum LastDigit {
+    /// Only correctly rounded cells pass
+    #[default]
+    Nearest,
+    /// Truncated cells pass too
+    Truncate,
+}
+
+fn two_names(text: &str) -> Result<[String; 2], String> {
+    let (down, across) = text.split_once(',').ok_or("expected two names, as in servers,load")?;
+    Ok([down.to_owned(), across.to_owned()])
+}
 
 impl Args {
-    pub fn run(self, _globals: &Globals) -> Result<Exit> {
-        Err(Error::unsupported("`check` is not built yet"))
+    pub fn run(mut self, globals: &Globals) -> Result<Exit> {
+        let path = self.take_file()?;
+        let (query, fixed) = self.subject.open(globals)?;
+        let sheet = read_table(&path, self.table.sheet.as_deref(), &globals.limits)?;
+        let options = TableOptions {
+            columns: self.table.columns.clone(),
+            grid: self.table.grid.clone(),
+            decimal: self.table.decimal,
+            percent: self.table.percent,
+            fill_down: self.table.fill_down,
+            accept_truncation: self.table.rounding == LastDigit::Truncate,
+            tolerance: self.tolerance(),
+            format: self.scalar,
+            digits: self.digits,
+        };
+        let check = with_progress(|progress| {
+            check_table(&query.with_progress(progress), &fixed, &sheet, &options)
+        })?;
+        self.write_junit(|| check.junit())?;
+        globals.output.emit(&check)?;
+        Ok(check.passes().into())
+    }
+
+    fn tolerance(&self) -> Tolerance {
+        Tolerance { max_ulps: self.max_ulps.clone(), max_relative_error: self.rtol.clone() }
+    }
+
+    /// Takes the table's path from among the assignments.
+    fn take_file(&mut self) -> Result<PathBuf> {
+        let subject = &mut self.subject;
+        if subject.expr.is_some() {
+            subject.arguments.splice(0..0, subject.model.take());
+        }
+        let is_path = |argument: &String| !argument.contains('=') || Path::new(argument).is_file();
+        let position = subject.arguments.iter().position(is_path).ok_or_else(|| {
+            Error::new(ErrorKind::Missing, "there is nothing to check")
+                .with_help("name a table's file after the model, or a program with --command")
+        })?;
+        Ok(subject.arguments.remove(position).into())
+    }
+
+    fn write_junit(&self, xml: impl FnOnce() -> String) -> Result<()> {
+        let Some(path) = &self.junit else { return Ok(()) };
+        write_whole(path, |out| out.write_all(xml().as_bytes()).map_err(write_error))
     }
 }

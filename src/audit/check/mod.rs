@@ -1,1 +1,28 @@
-//! Not built yet.
+//! Judging other people's tables and programs.
+//!
+//! A table goes from text cells (`sheet`) through the meaning of its columns (`header`, `layout`)
+//! to claims about the model (`claims`), which are judged (`judge`) and explained (`diagnose`).
+
+mod cells;
+mod claims;
+mod diagnose;
+mod explanation;
+mod header;
+mod hypothesis;
+mod judge;
+mod layout;
+mod number;
+mod setup;
+mod sheet;
+mod slips;
+mod table;
+mod units;
+
+pub(crate) use cells::is_spreadsheet_error;
+pub use explanation::{Explanation, Finding};
+pub use layout::ColumnRule;
+pub use number::DecimalMark;
+pub(crate) use number::is_number;
+pub use sheet::Sheet;
+pub(crate) use sheet::{Entry, Row};
+pub use table::{CheckedCell, TableCheck, TableOptions, check_table};

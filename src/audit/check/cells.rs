@@ -1,0 +1,170 @@
+//! What one cell says, given the meaning of its column.
+
+use rug::Rational;
+
+use super::header::Meaning;
+use super::number::{DecimalMark, Notation, Written, plain};
+use super::setup::Given;
+use super::sheet::Entry;
+use crate::accuracy::Figure;
+use crate::error::{Error, Result, Source};
+use crate::limits::{Limit, Limits};
+use crate::models::{Kind, Parameter, Shape, Value};
+use crate::scalar::Decimal;
+
+/// What tables print where they have no value.
+const BLANKS: [&str; 9] = ["", "-", "--", "---", "—", "…", "...", "n/a", "n.a."];
+
+/// A result as it was written.
+#[derive(Clone, Debug)]
+pub(super) struct Stated {
+    pub figure: Figure,
+    /// The figure times this is in the model's unit.
+    pub scale: Rational,
+}
+
+pub(super) fn is_blank(entry: &Entry) -> bool {
+    BLANKS.contains(&plain(&entry.text).to_lowercase().as_str())
+}
+
+/// Whether the text is what a spreadsheet shows for a failed formula.
+pub(crate) fn is_spreadsheet_error(text: &str) -> bool {
+    let code = text.strip_prefix('#').unwrap_or_default();
+    code == "N/A"
+        || code.ends_with(['!', '?']) && !code.contains(|c: char| c.is_lowercase() || c == ' ')
+}
+
+/// NaN, infinity, yes and no, as languages and spreadsheets spell them.
+fn word(text: &str) -> Option<Figure> {
+    let lower = plain(text).to_lowercase();
+    match lower.strip_prefix(['-', '+']).unwrap_or(&lower) {
+        "nan" | "na" | "nan(ind)" | "none" | "null" => Some(Figure::Nan),
+        "inf" | "infinity" | "∞" => Some(Figure::Infinite { negative: lower.starts_with('-') }),
+        "true" | "yes" => Some(Figure::Flag(true)),
+        "false" | "no" => Some(Figure::Flag(false)),
+        _ => is_spreadsheet_error(text).then_some(Figure::Nan),
+    }
+}
+
+fn not_a_number(entry: &Entry) -> Error {
+    Error::malformed(format!("`{}` is not a number", entry.text)).with_help(
+        "a cell holds one number, such as 0.5, 5%, 6.2e-5 or 6.2×10^-5; units go in the header",
+    )
+}
+
+pub(super) struct CellReader<'a> {
+    pub notation: Notation,
+    pub limits: &'a Limits,
+}
+
+impl CellReader<'_> {
+    /// The number in a cell, and the factor that puts it in the model's unit.
+    fn scaled(&self, entry: &Entry, meaning: &Meaning) -> Result<Option<(Decimal, Rational)>> {
+        let Some(Written { decimal, is_percent }) = self.notation.read(entry)? else {
+            return Ok(None);
+        };
+        self.limits.check(Limit::Digits, decimal.digits().into(), "the number")?;
+        self.limits.check(Limit::ExactBits, decimal.exact_bits(), "the number")?;
+        let per = if is_percent || meaning.is_percent { 100 } else { 1 };
+        Ok(Some((decimal, meaning.scale.clone() / per)))
+    }
+
+    /// A cell to be judged: as a workbook shows it, or with all the digits that it stores.
+    pub fn result(&self, entry: &Entry, meaning: &Meaning, as_stored: bool) -> Result<Stated> {
+        match self.scaled(entry, meaning)? {
+            Some((shown, scale)) => {
+                let stored = entry.stored.clone().filter(|_| as_stored);
+                Ok(Stated { figure: Figure::Number(stored.unwrap_or(shown)), scale })
+            }
+            None => word(&entry.text)
+                .map(|figure| Stated { figure, scale: 1.into() })
+                .ok_or_else(|| not_a_number(entry)),
+        }
+    }
+
+    /// The index in a cell, or `None` if it says that the row holds for every index.
+    pub fn member(&self, entry: &Entry) -> Result<Option<String>> {
+        let lower = entry.text.to_lowercase();
+        let last_word = Entry::new(lower.rsplit(' ').next().unwrap_or_default());
+        Ok(match self.scaled(&last_word, &Meaning::new(super::header::Role::Member))? {
+            _ if ["both", "all", "any"].contains(&lower.as_str()) => None,
+            Some((index, _)) if lower.starts_with("class ") || !lower.contains(' ') => {
+                Some(index.to_rational().to_string())
+            }
+            _ => Some(entry.text.clone()),
+        })
+    }
+
+    /// A cell that gives `name`, which is `parameter` or an element of it.
+    pub fn input(
+        &self,
+        entry: &Entry,
+        meaning: &Meaning,
+        name: &str,
+        parameter: &Parameter,
+    ) -> Result<Given> {
+        let given = |value, slack| Given { name: name.to_owned(), value, slack };
+        if let Kind::Choice(words) = &parameter.kind {
+            let word = words.iter().find(|word| word.eq_ignore_ascii_case(&entry.text));
+            return Ok(given(Value::Word(word.unwrap_or(&entry.text).clone()), None));
+        }
+        if !parameter.is_numeric() || entry.text.starts_with('[') && entry.text.contains("],") {
+            return Ok(given(Value::Word(entry.text.clone()), None));
+        }
+        let is_list = parameter.shape != Shape::Single && name == parameter.name;
+        if is_list && entry.stored.is_none() {
+            let each = |item: &Entry| self.number(item, meaning).map(|(number, _)| number);
+            let numbers = self.items(entry)?.iter().map(each).collect::<Result<_>>()?;
+            return Ok(given(Value::Numbers(numbers), None));
+        }
+        let (number, slack) = self.number(entry, meaning)?;
+        Ok(given(Value::Numbers(vec![number]), slack.filter(|_| parameter.kind == Kind::Real)))
+    }
+
+    /// The elements of a list in one cell.
+    fn items(&self, entry: &Entry) -> Result<Vec<Entry>> {
+        let text = entry.text.trim_start_matches(['[', '(']).trim_end_matches([']', ')']);
+        let separator = match self.notation.mark {
+            _ if text.contains(';') => ";",
+            _ if text.contains(", ") => ", ",
+            Some(DecimalMark::Comma) => ";",
+            _ => ",",
+        };
+        let items: Vec<_> = text.split(separator).map(Entry::new).collect();
+        let is_group = |item: &Entry| {
+            item.text.len() == 3 && item.text.starts_with('0') && !item.text.contains('.')
+        };
+        let is_doubtful = separator == ","
+            && (items[1..].iter().any(is_group)
+                || self.notation.mark.is_none() && items.len() == 2 && !text.contains(['.', '/']));
+        if is_doubtful {
+            return Err(Error::malformed(format!("`{text}` can be one number or a list"))
+                .with_help(
+                    "part the elements of a list with `;`, write a number without grouping its \
+                 digits, or name the decimal mark with --decimal",
+                ));
+        }
+        Ok(items)
+    }
+
+    /// An input in the model's unit, and its slack if it may have been rounded for printing.
+    fn number(&self, entry: &Entry, meaning: &Meaning) -> Result<(Rational, Option<Rational>)> {
+        if let Some((shown, scale)) = self.scaled(entry, meaning)? {
+            let decimal = entry.stored.clone().unwrap_or(shown);
+            let looks_rounded = decimal.exponent() < 0 && decimal.digits() > 1;
+            let half_unit = Decimal::new(5, decimal.exponent() - 1).to_rational() * &scale;
+            return Ok((decimal.to_rational() * scale, looks_rounded.then_some(half_unit)));
+        }
+        // Of all expressions only a fraction is safe: `5-10` and `1/2/2024` mean other things.
+        let is_integer = |text: &str| !text.is_empty() && text.bytes().all(|b| b.is_ascii_digit());
+        let unsigned = entry.text.strip_prefix('-').unwrap_or(&entry.text);
+        if !unsigned
+            .split_once('/')
+            .is_some_and(|(p, q)| is_integer(p.trim()) && is_integer(q.trim()))
+        {
+            return Err(not_a_number(entry));
+        }
+        let fraction = crate::expr::constant(&Source::new("cell", &*entry.text), self.limits)?;
+        Ok((fraction * &meaning.scale / if meaning.is_percent { 100 } else { 1 }, None))
+    }
+}

@@ -1,0 +1,371 @@
+//! What a column's header means in a model's terms.
+
+use rug::Rational;
+
+use super::number::{is_number, plain};
+use super::sheet::Entry;
+use super::units::{convert, is_unit_word};
+use crate::error::{Error, Result};
+use crate::models::{OutputName, Shape, Spec};
+
+/// Headers for "the result", whichever output that is.
+const RESULT_WORDS: [&str; 9] = [
+    "value",
+    "result",
+    "analysis",
+    "analytic",
+    "analytical",
+    "theory",
+    "formula",
+    "computed",
+    "calculated",
+];
+/// Headers for the column that picks a member of a family of outputs.
+const MEMBER_WORDS: [&str; 5] = ["class", "index", "state", "onu", "station"];
+const PERCENT_WORDS: [&str; 4] = ["%", "percent", "percentage", "pct"];
+/// Words that add nothing to an output's name.
+const IDLE_WORDS: [&str; 2] = ["probability", "prob"];
+const GREEK: [(char, &str); 17] = [
+    ('α', "alpha"),
+    ('β', "beta"),
+    ('γ', "gamma"),
+    ('δ', "delta"),
+    ('Δ', "Delta"),
+    ('ε', "epsilon"),
+    ('η', "eta"),
+    ('θ', "theta"),
+    ('λ', "lambda"),
+    ('Λ', "Lambda"),
+    ('μ', "mu"),
+    ('µ', "mu"),
+    ('ν', "nu"),
+    ('π', "pi"),
+    ('ρ', "rho"),
+    ('σ', "sigma"),
+    ('τ', "tau"),
+];
+
+/// What a column holds.
+#[derive(Clone, Debug, PartialEq, Eq)]
+pub(super) enum Role {
+    /// A parameter, or one element of it.
+    Input(String),
+    /// The `K` of `blocking.K`.
+    Member,
+    /// The name of the output that the row is about.
+    OutputName,
+    /// Values to judge. With no name, they belong to the output that the row or the user names.
+    Output(Option<OutputName>),
+}
+
+/// A column's role and unit.
+#[derive(Clone, Debug)]
+pub(super) struct Meaning {
+    pub role: Role,
+    /// A cell times this is in the model's unit, apart from any percent sign.
+    pub scale: Rational,
+    pub is_percent: bool,
+    /// Inputs that the header itself sets, as `servers=5` does.
+    pub settings: Vec<(Meaning, Entry)>,
+}
+
+impl Meaning {
+    pub fn new(role: Role) -> Self {
+        Self { role, scale: 1.into(), is_percent: false, settings: Vec::new() }
+    }
+
+    pub fn is_output(&self) -> bool {
+        matches!(self.role, Role::Output(_))
+    }
+}
+
+/// A header parted into its name and its remarks: what is in brackets or after a comma.
+fn parts(header: &str) -> (String, Vec<String>) {
+    let text = plain(header).replace("**", "").replace(['\\', '`'], "");
+    let text = if text.contains('=') { text } else { text.replace('%', "(%)") };
+    let mut pieces = text.split(['(', ')', '[', ']']);
+    let first = pieces.next().unwrap_or_default();
+    // The comma of `load=0,5` is a decimal mark.
+    let (name, after) = match first.split_once(',') {
+        Some((name, after)) if !name.contains('=') => (name, after),
+        _ => (first, ""),
+    };
+    let bare = |text: &str| {
+        let text = text.trim();
+        text.strip_prefix("in ").or(text.strip_suffix(" in")).unwrap_or(text).to_owned()
+    };
+    let remarks = pieces.chain([after]).map(bare);
+    (bare(name), remarks.filter(|remark| !["", "-", "in", ","].contains(&&**remark)).collect())
+}
+
+/// A name without its separators, and with Greek letters and subscripts spelt out.
+fn key(name: &str) -> String {
+    let mut key = String::new();
+    for c in name.chars().filter(|c| !" _-.{}\\".contains(*c)) {
+        match GREEK.iter().find(|(letter, _)| *letter == c) {
+            Some((_, spelt)) => key.push_str(spelt),
+            None => key.push(lowered(c)),
+        }
+    }
+    key
+}
+
+fn lowered(c: char) -> char {
+    if ('₀'..='₉').contains(&c) {
+        char::from(b'0' + (c as u32 - '₀' as u32) as u8)
+    } else {
+        c
+    }
+}
+
+fn is_among(word: &str, words: &[&str]) -> bool {
+    words.iter().any(|known| known.eq_ignore_ascii_case(word))
+}
+
+/// Whether the text, with or without brackets, is a unit or stands for percent.
+pub(super) fn is_unit(text: &str) -> bool {
+    let word = text.trim_matches(['(', ')', '[', ']']);
+    is_unit_word(word) || is_among(word, &PERCENT_WORDS)
+}
+
+/// Parts `rate_1`, `B₂`, `loads.2.1` or `blocking class 2` into a name and `.1`, `.2` or `.2.1`.
+fn split_index(name: &str) -> Option<(String, String)> {
+    let name: String = name.chars().map(lowered).collect();
+    let stem = name.trim_end_matches(|c: char| c.is_ascii_digit() || " _.".contains(c));
+    let numbers = name[stem.len()..].split([' ', '_', '.']).filter(|part| !part.is_empty());
+    let index: String = numbers.map(|number| format!(".{number}")).collect();
+    let stem = match stem.rsplit_once([' ', '_']).unwrap_or(("", stem)) {
+        (rest, word) if is_among(word, &MEMBER_WORDS) => rest,
+        _ => stem,
+    };
+    (!index.is_empty()).then(|| (stem.to_owned(), index))
+}
+
+/// Matches headers to one model's names.
+#[derive(Clone, Copy)]
+pub(super) struct Vocabulary<'a>(pub &'a Spec);
+
+impl Vocabulary<'_> {
+    /// What a header means, or `None` if it names nothing in the model.
+    pub fn resolve(self, header: &str) -> Result<Option<Meaning>> {
+        if let Some(role) = self.literal(header) {
+            return Ok(Some(Meaning::new(role)));
+        }
+        let (name, mut remarks) = parts(header);
+        if remarks.iter().any(|remark| remark.to_lowercase().starts_with("sim")) {
+            return Ok(None);
+        }
+        let mut meaning = match self.setting(&name)? {
+            Some(setting) => {
+                Meaning { settings: vec![setting], ..Meaning::new(Role::Output(None)) }
+            }
+            None => match self.phrase(&name, &mut remarks)? {
+                Some(role) => Meaning::new(role),
+                None => return Ok(None),
+            },
+        };
+        for remark in &remarks {
+            if !self.apply(remark, &mut meaning)? {
+                let unit = match self.unit(&meaning.role) {
+                    "" => String::new(),
+                    unit => format!("; the model's unit is {unit}"),
+                };
+                let message = format!("`{remark}` in the header `{header}` is not understood");
+                return Err(Error::malformed(message + &unit).with_help(format!(
+                    "say what the column holds with --column '{header}=NAME' or \
+                     '{header}=NAME*FACTOR', or leave it out with '{header}=ignore'"
+                )));
+            }
+        }
+        Ok(Some(meaning))
+    }
+
+    /// The meaning of a column whose role the user gave: its header adds a unit at most.
+    pub fn with_units_of(self, header: &str, mut meaning: Meaning) -> Meaning {
+        let (name, mut remarks) = parts(header);
+        let last_word = name.rsplit_once([' ', '_']).map(|(_, word)| word);
+        remarks.extend(last_word.or(Some(&name)).filter(|word| is_unit(word)).map(String::from));
+        for remark in &remarks {
+            self.apply_unit(remark, &mut meaning);
+        }
+        meaning
+    }
+
+    /// The role of a name exactly as the model declares it.
+    fn literal(self, name: &str) -> Option<Role> {
+        let output = OutputName::from(name);
+        let is_plain = |index: &str| index.chars().all(|c| c.is_alphanumeric() || "._".contains(c));
+        let declared = self.0.outputs.iter().find(|known| known.name == output.family());
+        let is_member = |index: &str| {
+            is_plain(index)
+                && declared.and_then(|known| known.index.as_deref()).is_some_and(|k| k != index)
+        };
+        if self.0.parameters.iter().any(|known| known.name == name) {
+            return Some(Role::Input(name.to_owned()));
+        }
+        (declared.is_some() && output.index().is_none_or(is_member))
+            .then_some(Role::Output(Some(output)))
+    }
+
+    fn setting(self, text: &str) -> Result<Option<(Meaning, Entry)>> {
+        let pair = text.split_once('=').filter(|(_, value)| is_number(value));
+        let Some((name, value)) = pair else { return Ok(None) };
+        let role = self.indexed(name)?.filter(|role| matches!(role, Role::Input(_) | Role::Member));
+        Ok(role.map(|role| (Meaning::new(role), Entry::new(value))))
+    }
+
+    /// The role of a name that may end in a unit, which then joins `remarks`.
+    fn phrase(self, name: &str, remarks: &mut Vec<String>) -> Result<Option<Role>> {
+        let mut name = name;
+        // `load A in erlangs` has the most words that are worth dropping.
+        for _ in 0..4 {
+            if let Some(role) = self.indexed(name)? {
+                return Ok(Some(role));
+            }
+            let Some((rest, word)) = name.rsplit_once([' ', '_']) else { break };
+            let repeats = |role| self.indexed(rest).ok().flatten() == Some(role);
+            if is_unit(word) {
+                remarks.push(word.to_owned());
+            } else if !(word == "in"
+                || is_among(word, &IDLE_WORDS)
+                || self.indexed(word).ok().flatten().is_some_and(repeats))
+            {
+                break;
+            }
+            name = rest;
+        }
+        Ok(None)
+    }
+
+    /// The role of a name or symbol, with any index after it.
+    pub fn indexed(self, name: &str) -> Result<Option<Role>> {
+        if let Some(role) =
+            self.literal(name).map_or_else(|| self.find(name, ""), |r| Ok(Some(r)))?
+        {
+            return Ok(Some(role));
+        }
+        match split_index(name) {
+            Some((stem, index)) if stem.is_empty() => {
+                // `class 1` heads the values of that class; a bare number names nothing.
+                let member = Role::Output(Some(index.as_str().into()));
+                Ok(name.trim().starts_with(char::is_alphabetic).then_some(member))
+            }
+            Some((stem, index)) => self.find(&stem, &index),
+            None => Ok(None),
+        }
+    }
+
+    /// Exact symbols come first, because `p` and `P` often differ; then any letter case will do.
+    fn find(self, name: &str, index: &str) -> Result<Option<Role>> {
+        let spelt = key(name);
+        let lower = key(&name.to_lowercase());
+        let inputs = self.0.parameters.iter().map(|known| {
+            let role = Role::Input(format!("{}{index}", known.name));
+            (&known.name, &known.symbol, known.shape != Shape::Single, "", role)
+        });
+        let outputs = self.0.outputs.iter().map(|known| {
+            let role = Role::Output(Some(format!("{}{index}", known.name).as_str().into()));
+            let letter = known.index.as_deref();
+            (&known.name, &known.symbol, letter.is_some(), letter.unwrap_or(""), role)
+        });
+        let mut found: Vec<(u8, Role)> = Vec::new();
+        for (known, symbol, has_members, letter, role) in inputs.chain(outputs) {
+            let (known, letter) = (key(known).to_lowercase(), letter.to_lowercase());
+            let stems = [lower.as_str(), lower.strip_suffix(&letter).unwrap_or(&lower)];
+            let singular = known.strip_suffix('s').filter(|_| has_members);
+            let rank = match () {
+                () if lower.is_empty() || !(index.is_empty() || has_members) => continue,
+                () if stems.contains(&known.as_str()) => 0,
+                () if symbol.is_empty() && singular != Some(&lower) => continue,
+                () if [key(symbol), key(symbol) + &letter].contains(&spelt) => 1,
+                () if singular == Some(&lower) => 2,
+                () if stems.contains(&key(symbol).to_lowercase().as_str()) => 3,
+                () => continue,
+            };
+            found.push((rank, role));
+        }
+        let letters = || self.0.outputs.iter().filter_map(|known| known.index.as_deref());
+        if index.is_empty() && letters().any(|letter| letter.eq_ignore_ascii_case(&lower)) {
+            found.push((3, Role::Member));
+        } else if index.is_empty() && letters().next().is_some() && is_among(&lower, &MEMBER_WORDS)
+        {
+            found.push((4, Role::Member));
+        } else if index.is_empty() && lower == "output" {
+            found.push((4, Role::OutputName));
+        } else if is_among(&lower, &RESULT_WORDS) && index.is_empty() {
+            found.push((4, Role::Output(None)));
+        }
+        found.sort_by_key(|(rank, _)| *rank);
+        match found.as_slice() {
+            [(rank, first), (next, second), ..] if rank == next => {
+                let (first, second) = (first.describe(), second.describe());
+                Err(Error::malformed(format!("the header `{name}` can mean {first} or {second}"))
+                    .with_help(format!("choose with --column '{name}=NAME'")))
+            }
+            _ => Ok(found.into_iter().next().map(|(_, role)| role)),
+        }
+    }
+
+    fn unit(&self, role: &Role) -> &str {
+        let unit = match role {
+            Role::Input(name) => {
+                self.0.find_parameter(OutputName::from(&**name).family()).map(|known| &known.unit)
+            }
+            Role::Output(Some(name)) => self.0.find_output(name.family()).map(|known| &known.unit),
+            _ => return "",
+        };
+        unit.map_or("", String::as_str)
+    }
+
+    fn apply_unit(self, remark: &str, meaning: &mut Meaning) -> bool {
+        if is_among(remark, &PERCENT_WORDS) {
+            meaning.is_percent = true;
+            return true;
+        }
+        let scale = convert(remark, self.unit(&meaning.role));
+        scale.map(|scale| meaning.scale = scale).is_some()
+    }
+
+    /// Takes in one remark of a header, if it is understood.
+    fn apply(self, remark: &str, meaning: &mut Meaning) -> Result<bool> {
+        if self.apply_unit(remark, meaning) {
+            return Ok(true);
+        }
+        if let Some(setting) = self.setting(remark)?.filter(|_| meaning.is_output()) {
+            meaning.settings.push(setting);
+            return Ok(true);
+        }
+        if let Some((stem, index)) = split_index(remark).filter(|(stem, _)| stem.is_empty()) {
+            let name = match &meaning.role {
+                Role::Input(name) => name.clone(),
+                Role::Output(name) => name.as_ref().map_or(stem, OutputName::to_string),
+                _ => return Ok(false),
+            };
+            let role = match name.as_str() {
+                "" => Some(Role::Output(Some(index.as_str().into()))),
+                _ => self.find(&name, &index)?,
+            };
+            return Ok(role.map(|role| meaning.role = role).is_some());
+        }
+        Ok(match (self.indexed(remark)?, &meaning.role) {
+            (Some(Role::Member | Role::Output(None)), Role::Output(_)) => true,
+            (Some(named @ Role::Output(_)), Role::Output(None)) => {
+                meaning.role = named;
+                true
+            }
+            (role, own) => role.as_ref() == Some(own),
+        })
+    }
+}
+
+impl Role {
+    pub fn describe(&self) -> String {
+        match self {
+            Self::Input(name) => format!("`{name}`"),
+            Self::Output(Some(name)) => format!("`{name}`"),
+            Self::Output(None) => "the result".to_owned(),
+            Self::Member => "the output's index".to_owned(),
+            Self::OutputName => "the output's name".to_owned(),
+        }
+    }
+}

@@ -1,0 +1,173 @@
+//! Holding one stated value against the true one, by its digits or by a tolerance.
+
+use rug::{Float, Rational};
+
+use super::cells::Stated;
+use crate::accuracy::certify::round_inputs;
+use crate::accuracy::evaluate::settles;
+use crate::accuracy::reference::{Fit, Truth, refine};
+use crate::accuracy::{Deviation, Figure, Tolerance};
+use crate::audit::cell::{CellVerdict, judge_digits};
+use crate::error::Result;
+use crate::models::{OutputName, Point, Query};
+use crate::scalar::{Bits, FloatFormat, Interval, Scalar};
+
+/// What a value is held to.
+#[derive(Clone, Copy)]
+pub(super) struct Standard<'a> {
+    /// If it sets no limit, a value is held to its own digits.
+    pub tolerance: &'a Tolerance,
+    pub format: FloatFormat,
+    /// The digits of the true value that will be reported.
+    pub digits: u32,
+}
+
+#[derive(Clone, Debug)]
+pub(super) struct Judgement {
+    pub output: OutputName,
+    pub truth: Truth,
+    pub verdict: CellVerdict,
+    pub deviation: Option<Deviation>,
+}
+
+impl Judgement {
+    /// Whether the value could have come from this truth.
+    pub fn fits(&self) -> bool {
+        matches!(self.verdict, CellVerdict::Rounded | CellVerdict::Truncated | CellVerdict::Within)
+    }
+}
+
+/// `truth` in the unit in which `stated` is written.
+pub(super) fn in_unit_of(stated: &Stated, truth: &Truth) -> Truth {
+    let divided = |enclosure: &Interval| {
+        let bits = enclosure.bits();
+        let whole = |part: &rug::Integer| Interval::rational(&part.into(), &bits);
+        enclosure.clone() * whole(stated.scale.denom()) / whole(stated.scale.numer())
+    };
+    match truth {
+        _ if stated.scale == 1 => truth.clone(),
+        Truth::Exact(value) => Truth::Exact(value.clone() / &stated.scale),
+        Truth::Count(count) => Truth::Exact(Rational::from(*count) / &stated.scale),
+        Truth::Enclosed(enclosure) => Truth::Enclosed(divided(enclosure)),
+        Truth::Limited { enclosure, proved } => {
+            Truth::Limited { enclosure: divided(enclosure), proved: *proved }
+        }
+        Truth::Flag(_) => truth.clone(),
+    }
+}
+
+impl Standard<'_> {
+    /// Ulps are those of a program that read its inputs as floats and printed a float.
+    fn is_in_floats(&self) -> bool {
+        self.tolerance.max_ulps.is_some()
+    }
+
+    /// Judges `stated` against `output`, or against each member if that is a family.
+    pub fn judge(
+        &self,
+        query: &Query,
+        point: &Point,
+        output: &OutputName,
+        stated: &Stated,
+    ) -> Result<Vec<Judgement>> {
+        let rounded = self.is_in_floats().then(|| round_inputs(point, self.format)).transpose()?;
+        let query = query.clone().with_outputs([output.as_str()])?;
+        let written =
+            if let Figure::Number(decimal) = &stated.figure { decimal.digits() } else { 0 };
+        let goal = Bits::for_digits(self.digits.max(written + 2));
+        let fit = |_: &OutputName, truth: &Truth| match self.verdict(stated, truth) {
+            (CellVerdict::Undecided, _) => Fit::Short,
+            (_, Some(deviation)) if !deviation.ulps.is_sharp() => Fit::Passable,
+            _ => settles(truth, self.digits).into(),
+        };
+        let reference = refine(&query, rounded.as_ref().unwrap_or(point), goal, &fit)?;
+        let judgement = |(output, truth)| {
+            let (verdict, deviation) = self.verdict(stated, &truth);
+            Judgement { output, truth, verdict, deviation }
+        };
+        Ok(reference.values.into_iter().map(judgement).collect())
+    }
+
+    fn verdict(&self, stated: &Stated, truth: &Truth) -> (CellVerdict, Option<Deviation>) {
+        let pass = if self.tolerance.is_set() { CellVerdict::Within } else { CellVerdict::Rounded };
+        let of = |holds: Option<bool>| {
+            holds.map_or(
+                CellVerdict::Undecided,
+                |holds| if holds { pass } else { CellVerdict::Differs },
+            )
+        };
+        match (&stated.figure, truth) {
+            (Figure::Flag(said), Truth::Flag(flag)) => (of(flag.map(|flag| flag == *said)), None),
+            (Figure::Number(said), Truth::Flag(flag)) => {
+                (of(flag.map(|flag| said.to_rational() == u8::from(flag))), None)
+            }
+            (_, Truth::Flag(_)) | (Figure::Flag(_), _) => (CellVerdict::Differs, None),
+            _ if self.tolerance.is_set() => {
+                let deviation = self.deviation(stated, truth);
+                (
+                    of(deviation.as_ref().and_then(|error| self.accepts(error, stated, truth))),
+                    deviation,
+                )
+            }
+            (Figure::Number(printed), _) => {
+                (judge_digits(printed, &in_unit_of(stated, truth)), None)
+            }
+            _ => (CellVerdict::Differs, None),
+        }
+    }
+
+    fn deviation(&self, stated: &Stated, truth: &Truth) -> Option<Deviation> {
+        let special = |value: f64| Interval::point(Float::with_val(2, value));
+        let none = || Some(Deviation::between(&special(0.0), &special(0.0), self.format));
+        let written =
+            if let Figure::Number(decimal) = &stated.figure { decimal.digits() } else { 0 };
+        let bits = Bits::new(4 * (self.format.precision() + written));
+        let enclosure = truth.enclosure(bits)?;
+        let computed = match &stated.figure {
+            Figure::Number(decimal) if self.is_in_floats() => {
+                Interval::point(self.format.nearest(&(decimal.to_rational() * &stated.scale)))
+            }
+            Figure::Number(decimal) => {
+                let value = decimal.to_rational() * &stated.scale;
+                if truth.compare(&value).decided().is_ok_and(|order| order.is_eq()) {
+                    return none();
+                }
+                Interval::rational(&value, &bits.max(enclosure.bits()))
+            }
+            Figure::Infinite { negative } => {
+                // Infinity is the right float for a value beyond the format's range.
+                let (lower, upper) = enclosure.bounds()?;
+                let nearest = self.format.nearest_to_float(if *negative { upper } else { lower });
+                if nearest.is_infinite() && nearest.is_sign_negative() == *negative {
+                    return none();
+                }
+                special(f64::NAN)
+            }
+            _ => special(f64::NAN),
+        };
+        Some(Deviation::between(&computed, &enclosure, self.format))
+    }
+
+    /// Below the normal range no float has a small relative error, so there a relative limit is
+    /// taken of the least normal number. A value too small for any float gets no such allowance.
+    fn accepts(&self, error: &Deviation, stated: &Stated, truth: &Truth) -> Option<bool> {
+        let is_subnormal = |value: &Float| {
+            value.get_exp().is_some_and(|exponent| exponent < self.format.min_exponent())
+        };
+        let enclosure = truth.enclosure(Bits::new(self.format.precision()))?;
+        let underflows = enclosure
+            .bounds()
+            .is_some_and(|(lower, upper)| is_subnormal(lower) && is_subnormal(upper));
+        let is_float = |value: Rational| value == 0 || !self.format.nearest(&value).is_zero();
+        match (&self.tolerance.max_relative_error, &stated.figure) {
+            (Some(relative), Figure::Number(decimal))
+                if underflows && is_float(decimal.to_rational() * &stated.scale) =>
+            {
+                let allowed = (relative.clone() << (self.format.precision() - 1)).max(1.into());
+                let most = self.tolerance.max_ulps.iter().cloned().fold(allowed, Rational::min);
+                error.ulps.is_at_most(&most)
+            }
+            _ => self.tolerance.accepts(error),
+        }
+    }
+}

@@ -1,0 +1,96 @@
+//! A table's cells as text, with what is needed to point at one of them.
+
+use std::ops::Range;
+
+use crate::error::{Error, Source};
+use crate::scalar::Decimal;
+
+/// The cells of a text table or of one worksheet, not yet matched to a model.
+/// [`read_table`](crate::formats::table::read_table) makes one.
+#[derive(Clone, Debug)]
+pub struct Sheet {
+    pub(crate) name: String,
+    /// The text of the file, unless it is a workbook.
+    pub(crate) source: Option<Source>,
+    /// Whether semicolons part the cells, as they do where decimals are written with a comma.
+    pub(crate) has_semicolons: bool,
+    /// The rows that hold anything.
+    pub(crate) rows: Vec<Row>,
+}
+
+#[derive(Clone, Debug)]
+pub(crate) struct Row {
+    /// The line of the file or the row of the worksheet, from 1.
+    pub line: u64,
+    pub span: Range<usize>,
+    pub is_comment: bool,
+    /// The last cell is not empty.
+    pub cells: Vec<Entry>,
+}
+
+#[derive(Clone, Debug, Default, PartialEq, Eq)]
+pub(crate) struct Entry {
+    /// What a reader sees, trimmed.
+    pub text: String,
+    /// For a number in a workbook, all the digits that are stored, in the unit of `text`.
+    pub stored: Option<Decimal>,
+}
+
+impl Entry {
+    pub fn new(text: &str) -> Self {
+        let is_blank = |c: char| c.is_whitespace() || c == '\u{200b}';
+        Self { text: text.trim_matches(is_blank).to_owned(), stored: None }
+    }
+}
+
+impl Row {
+    /// The row of these cells, unless all are empty.
+    pub fn new(line: u64, span: Range<usize>, mut cells: Vec<Entry>) -> Option<Self> {
+        cells.truncate(cells.iter().rposition(|cell| !cell.text.is_empty())? + 1);
+        Some(Self { line, span, is_comment: false, cells })
+    }
+
+    pub fn cell(&self, column: usize) -> &Entry {
+        static EMPTY: Entry = Entry { text: String::new(), stored: None };
+        self.cells.get(column).unwrap_or(&EMPTY)
+    }
+
+    /// The cells that are not empty, with their columns.
+    pub fn filled(&self) -> impl Iterator<Item = (usize, &Entry)> {
+        self.cells.iter().enumerate().filter(|(_, cell)| !cell.text.is_empty())
+    }
+}
+
+impl Sheet {
+    /// "line 5" of a text, or "row 5" of a worksheet.
+    pub(crate) fn row_name(&self, row: &Row) -> String {
+        format!("{} {}", if self.source.is_some() { "line" } else { "row" }, row.line)
+    }
+
+    /// Points `error` at a row, or at one cell of it.
+    pub(crate) fn blame(&self, row: &Row, column: Option<usize>, error: Error) -> Error {
+        let Some(source) = &self.source else {
+            let cell = column.map(|column| format!("cell {}{}", letters(column), row.line));
+            let place = cell.unwrap_or_else(|| self.row_name(row));
+            return error.about(format_args!("{}, {place}", self.name));
+        };
+        let span = column.and_then(|column| find(source, row, column)).unwrap_or(row.span.clone());
+        error.about(self.row_name(row)).at(source, span)
+    }
+}
+
+/// Where a cell's text stands in its line.
+fn find(source: &Source, row: &Row, column: usize) -> Option<Range<usize>> {
+    let mut span = row.span.start..row.span.start;
+    for cell in row.cells.get(..=column)? {
+        let start = span.end + source.text().get(span.end..row.span.end)?.find(&cell.text)?;
+        span = start..start + cell.text.len();
+    }
+    (!span.is_empty()).then_some(span)
+}
+
+/// A worksheet's name for a column: A to Z, then AA.
+fn letters(column: usize) -> String {
+    let last = char::from(b'A' + (column % 26) as u8);
+    if column < 26 { last.to_string() } else { format!("{}{last}", letters(column / 26 - 1)) }
+}

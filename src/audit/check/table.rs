@@ -1,0 +1,235 @@
+//! Judging every cell of a table.
+
+use std::sync::atomic::{AtomicU64, Ordering};
+
+use rayon::prelude::*;
+
+use super::claims::{self, Claim};
+use super::diagnose::Diagnosis;
+use super::hypothesis::Trial;
+use super::judge::{Judgement, Standard, in_unit_of};
+use super::{ColumnRule, DecimalMark, Explanation, Finding, Sheet};
+use crate::accuracy::deviation::all_hold;
+use crate::accuracy::evaluate::check_digits;
+use crate::accuracy::reference::Truth;
+use crate::accuracy::{Answer, DEFAULT_DIGITS, Figure, Tolerance};
+use crate::audit::cell::{Cell, CellVerdict};
+use crate::error::{Error, ErrorKind, Result};
+use crate::models::{Inputs, Query, Reading, Status};
+use crate::scalar::FloatFormat;
+
+/// How [`check_table`] reads a table, and what it holds the cells to.
+#[derive(Clone, Debug)]
+#[non_exhaustive]
+pub struct TableOptions {
+    /// What columns hold, where their headers do not say.
+    pub columns: Vec<ColumnRule>,
+    /// The input that runs down a two-way grid and the one that runs across it.
+    pub grid: Option<[String; 2]>,
+    /// The decimal mark, where the cells do not settle it.
+    pub decimal: Option<DecimalMark>,
+    /// Whether every result is a percentage, whatever its header says.
+    pub percent: bool,
+    /// Whether an empty input repeats the one above it.
+    pub fill_down: bool,
+    /// Whether a truncated cell passes.
+    pub accept_truncation: bool,
+    /// If it sets a limit, cells are held to that and not to their digits.
+    pub tolerance: Tolerance,
+    /// The float whose ulps are counted.
+    pub format: FloatFormat,
+    /// The significant digits of the true values.
+    pub digits: u32,
+}
+
+impl Default for TableOptions {
+    fn default() -> Self {
+        Self {
+            columns: Vec::new(),
+            grid: None,
+            decimal: None,
+            percent: false,
+            fill_down: false,
+            accept_truncation: false,
+            tolerance: Tolerance::default(),
+            format: FloatFormat::default(),
+            digits: DEFAULT_DIGITS,
+        }
+    }
+}
+
+/// One cell of a table, judged.
+#[derive(Clone, Debug)]
+#[non_exhaustive]
+pub struct CheckedCell {
+    /// The inputs, both values and the verdict.
+    pub cell: Cell,
+    /// The line of the file, or the row of the worksheet, from 1.
+    pub line: u64,
+    /// The header of its column.
+    pub column: String,
+    /// The significant digits that it is printed with, if it is a number.
+    pub printed_digits: Option<u32>,
+    /// The true value in the cell's own unit, with two more digits than the cell and any `%`.
+    pub expected: String,
+    /// Whether it passes, if that is known.
+    pub passes: Option<bool>,
+    /// The position in [`TableCheck::findings`] of the shared cause that it has.
+    pub finding: Option<usize>,
+    /// Its own candidate causes. With a finding, they come on top of that.
+    pub explanations: Vec<Explanation>,
+}
+
+/// The result of [`check_table`].
+#[derive(Clone, Debug)]
+#[non_exhaustive]
+pub struct TableCheck {
+    /// The name of the file.
+    pub file: String,
+    /// The reading that the cells were held to.
+    pub reading: Reading,
+    /// What was asked for.
+    pub options: TableOptions,
+    /// Each header that was used, and how it was understood.
+    pub columns: Vec<(String, String)>,
+    /// The headers of the columns that were not used.
+    pub ignored_columns: Vec<String>,
+    /// How many results are empty or a dash, and so were not checked.
+    pub blank_cells: usize,
+    /// The cells, row by row. There is at least one.
+    pub cells: Vec<CheckedCell>,
+    /// The causes that many cells share.
+    pub findings: Vec<Finding>,
+    /// Remarks for the user.
+    pub notes: Vec<String>,
+}
+
+impl TableCheck {
+    /// Whether every cell passes; `None` if none fails and some are undecided.
+    pub fn passes(&self) -> Option<bool> {
+        all_hold(self.cells.iter().map(|cell| cell.passes))
+    }
+}
+
+/// Judges each result in `sheet` against the model, and seeks the causes of those that fail.
+///
+/// `fixed` gives the inputs that have no column. A table with no cell to check is an error.
+///
+/// ```
+/// use exactq::audit::check::{TableOptions, check_table};
+/// use exactq::formats::table::parse_table;
+/// use exactq::{Limits, Model, Query, Source};
+///
+/// let text = "λ1;λ2;B (%)\n500;1000;0,00766\n750;1250;0,04858\n";
+/// let sheet = parse_table(&Source::new("table.csv", text), &Limits::default())?;
+/// let query = Query::new(&Model::builtin("ops-plain")?);
+/// let check = check_table(&query, &"sources=80".parse()?, &sheet, &TableOptions::default())?;
+/// assert_eq!(check.passes(), Some(false));
+/// assert_eq!(check.cells[1].explanations[0].to_string(), "a digit is missing from 0.047858");
+/// # Ok::<(), exactq::Error>(())
+/// ```
+pub fn check_table(
+    query: &Query,
+    fixed: &Inputs,
+    sheet: &Sheet,
+    options: &TableOptions,
+) -> Result<TableCheck> {
+    check_digits(options.digits, query.limits())?;
+    crate::accuracy::evaluate::check_bits(options.format.precision(), query.limits())?;
+    let quiet = query.clone().with_progress(None);
+    let mut table = claims::read(sheet, &quiet, fixed, options)?;
+    let standard =
+        Standard { tolerance: &options.tolerance, format: options.format, digits: options.digits };
+    let (done, total) = (AtomicU64::new(0), table.claims.len() as u64);
+    let outcomes = table.claims.par_iter().map(|claim| {
+        let judgement = judge(&quiet, standard, claim);
+        query.report_progress(done.fetch_add(1, Ordering::Relaxed) + 1, total);
+        judgement.map_err(|error| sheet.blame(claim.row, Some(claim.position), error))
+    });
+    let outcomes: Vec<_> = outcomes.collect();
+    let obstacle = outcomes.iter().find_map(|outcome| outcome.as_ref().err());
+    table.notes.extend(obstacle.map(Error::with_advice));
+    let mut judgements = Vec::new();
+    for (claim, outcome) in table.claims.iter_mut().zip(outcomes) {
+        let judgement = match outcome {
+            Err(error) if error.is_undecided() => Judgement {
+                output: claim.output.clone(),
+                truth: Truth::Flag(None),
+                verdict: CellVerdict::Undecided,
+                deviation: None,
+            },
+            outcome => outcome?,
+        };
+        claim.output = judgement.output.clone();
+        judgements.push(judgement);
+    }
+    if judgements.iter().any(|judgement| judgement.truth.status() == Status::Estimated) {
+        table.notes.push("some true values are estimated, not proved".to_owned());
+    }
+    let pairs = table.claims.iter().zip(&judgements);
+    let mut cells: Vec<_> =
+        pairs.map(|(claim, judgement)| cell(claim, judgement, options)).collect();
+    let trial = Trial { query: &quiet, fixed, standard };
+    let findings =
+        Diagnosis { trial, claims: &table.claims, judgements: &judgements }.run(&mut cells);
+    Ok(TableCheck {
+        file: sheet.name.clone(),
+        reading: query.reading(),
+        options: options.clone(),
+        columns: table.columns,
+        ignored_columns: table.ignored,
+        blank_cells: table.blank_cells,
+        cells,
+        findings,
+        notes: table.notes,
+    })
+}
+
+/// Judges one claim. If it is about a family, the member that does worst speaks for it.
+fn judge(query: &Query, standard: Standard<'_>, claim: &Claim<'_>) -> Result<Judgement> {
+    let members = standard.judge(query, &claim.point, &claim.output, &claim.stated)?;
+    let figure =
+        |member: &Judgement| Answer::of(member.output.clone(), &member.truth, DEFAULT_DIGITS).value;
+    let are_alike = members.windows(2).all(|pair| figure(&pair[0]) == figure(&pair[1]));
+    let badness = |member: &Judgement| (member.verdict == CellVerdict::Differs, member.verdict);
+    let example = members.first().map_or(claim.output.clone(), |first| first.output.clone());
+    let worst = members.into_iter().rev().max_by_key(badness);
+    worst.filter(|_| are_alike || claim.is_for_all).ok_or_else(|| {
+        let (family, header) = (&claim.output, &claim.header);
+        Error::new(ErrorKind::Missing, format!("`{family}` has several values here")).with_help(
+            format!("choose one with --column '{header}={example}', or add a column `index`"),
+        )
+    })
+}
+
+fn cell(claim: &Claim<'_>, judgement: &Judgement, options: &TableOptions) -> CheckedCell {
+    let Judgement { output, truth, verdict, deviation } = judgement.clone();
+    let printed_digits = if let Figure::Number(printed) = &claim.stated.figure {
+        Some(printed.digits())
+    } else {
+        None
+    };
+    let shown = printed_digits.map_or(DEFAULT_DIGITS, |digits| digits.max(2) + 2);
+    let expected = Answer::of(output.clone(), &in_unit_of(&claim.stated, &truth), shown);
+    let answer = Answer::of(output, &truth, options.digits);
+    CheckedCell {
+        cell: Cell {
+            point: claim.point.clone(),
+            printed: claim.printed.clone(),
+            answer,
+            verdict,
+            deviation,
+        },
+        line: claim.row.line,
+        column: claim.header.clone(),
+        printed_digits,
+        expected: expected.text() + if claim.printed.contains('%') { "%" } else { "" },
+        passes: match verdict {
+            CellVerdict::Undecided => None,
+            CellVerdict::Truncated => Some(options.accept_truncation),
+            _ => Some(judgement.fits()),
+        },
+        finding: None,
+        explanations: Vec::new(),
+    }
+}

@@ -1,0 +1,66 @@
+//! The reports of `check`.
+
+mod junit;
+mod table;
+
+use serde_json::{Value, json};
+
+use super::parts::{deviation_json, figure_json, inputs_json, merged};
+use crate::accuracy::Tolerance;
+use crate::audit::cell::Cell;
+use crate::models::Point;
+use crate::scalar::spell;
+
+/// The keys that a cell has in `verify` too.
+fn cell_json(cell: &Cell, table: &str) -> Value {
+    let common = json!({
+        "paper": null,
+        "table": table,
+        "inputs": inputs_json(&cell.point),
+        "output": cell.answer.name.as_str(),
+        "printed": cell.printed,
+        "value": figure_json(&cell.answer.value),
+        "status": cell.answer.status.to_string(),
+        "verdict": cell.verdict.to_string(),
+        "erratum": null,
+    });
+    merged([common].into_iter().chain(cell.deviation.iter().map(|e| deviation_json(Some(e)))))
+}
+
+/// "4 ulps and a relative error of 1e-9"
+fn tolerance_text(tolerance: &Tolerance) -> String {
+    let ulps = tolerance.max_ulps.iter().map(|ulps| format!("{} ulps", spell(ulps)));
+    let relative = tolerance.max_relative_error.iter();
+    let relative = relative.map(|error| format!("a relative error of {}", spell(error)));
+    ulps.chain(relative).collect::<Vec<_>>().join(" and ")
+}
+
+fn tolerance_json(tolerance: &Tolerance) -> Value {
+    json!({
+        "max_ulps": tolerance.max_ulps.as_ref().map(spell),
+        "max_relative_error": tolerance.max_relative_error.as_ref().map(spell),
+    })
+}
+
+/// "1 cell", "2 cells"
+pub(super) fn counted(count: usize, noun: &str) -> String {
+    format!("{count} {noun}{}", if count == 1 { "" } else { "s" })
+}
+
+/// The word that a report's last line begins with.
+pub(super) fn outcome(passes: Option<bool>) -> &'static str {
+    passes.map_or("undecided", |passes| if passes { "passed" } else { "failed" })
+}
+
+/// The names of the parameters that are not the same at all the points.
+fn varying<'a>(points: impl Iterator<Item = &'a Point> + Clone) -> Vec<&'a str> {
+    let Some(first) = points.clone().next() else { return Vec::new() };
+    let value = |point: &'a Point, name: &str| point.input(name).ok().map(|input| &input.value);
+    let names = first.model().spec().parameters.iter().map(|parameter| parameter.name.as_str());
+    names.filter(|name| points.clone().any(|p| value(p, name) != value(first, name))).collect()
+}
+
+/// The value of one parameter as text, or nothing if it is absent.
+fn input_text(point: &Point, name: &str) -> String {
+    point.input(name).map(|input| input.value.to_string()).unwrap_or_default()
+}

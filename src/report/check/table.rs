@@ -1,0 +1,241 @@
+//! The report on a table.
+
+use serde_json::{Value, json};
+
+use super::junit::{self, Case};
+use super::{cell_json, counted, input_text, outcome, tolerance_json, tolerance_text, varying};
+use crate::audit::cell::CellVerdict;
+use crate::audit::check::{CheckedCell, Explanation, Finding, TableCheck};
+use crate::models::Point;
+use crate::report::Report;
+use crate::report::parts::{deviation_cells, figure_cell, merged, notes_text};
+use crate::report::table::{Table, row};
+
+/// The most failed cells that the text lists.
+const MOST_LISTED: usize = 50;
+
+fn either(explanations: &[Explanation]) -> String {
+    explanations.iter().map(ToString::to_string).collect::<Vec<_>>().join("; or ")
+}
+
+fn explanations_json(explanations: &[Explanation]) -> Value {
+    explanations.iter().map(|one| json!({ "kind": one.kind(), "text": one.to_string() })).collect()
+}
+
+impl TableCheck {
+    fn first(&self) -> &Point {
+        &self.cells[0].cell.point
+    }
+
+    fn model(&self) -> &str {
+        &self.first().model().spec().name
+    }
+
+    /// All that is offered for a cell, shared cause included.
+    fn candidates(&self, cell: &CheckedCell) -> String {
+        let shared = cell.finding.map(|finding| self.findings[finding].causes[0].to_string());
+        let own = (!cell.explanations.is_empty()).then(|| either(&cell.explanations));
+        shared.into_iter().chain(own).collect::<Vec<_>>().join(", and ")
+    }
+
+    fn legend(&self, varying: &[&str]) -> String {
+        let mut table = Table::default();
+        for (header, meaning) in &self.columns {
+            table
+                .push(row![format!("column {header}").replace("column column", "column"), meaning]);
+        }
+        for (parameter, input) in self.first().inputs() {
+            if !varying.contains(&parameter.name.as_str()) {
+                let origin = if input.is_default { "(default)" } else { "" };
+                let value = [&input.value.to_string(), &parameter.unit, origin].join(" ");
+                table.push(row![parameter.name, value.replace("  ", " ")]);
+            }
+        }
+        table.text("  ")
+    }
+
+    fn failures(&self, varying: &[&str]) -> String {
+        let failed: Vec<_> = self.cells.iter().filter(|cell| cell.passes != Some(true)).collect();
+        let rest = ["output", "printed", "true", "ulps", "relative error", "verdict", "candidate"];
+        let mut table = Table::new([&["line"], varying, &rest].concat());
+        for checked in failed.iter().take(MOST_LISTED) {
+            let cell = &checked.cell;
+            let inputs = varying.iter().map(|name| input_text(&cell.point, name)).collect();
+            let shared = checked.finding.map(|finding| format!("({})", finding + 1));
+            let own = (!checked.explanations.is_empty()).then(|| either(&checked.explanations));
+            let candidate = shared.into_iter().chain(own).collect::<Vec<_>>().join(" and ");
+            let error = cell.deviation.as_ref();
+            table.push(
+                [
+                    row![checked.line],
+                    inputs,
+                    row![cell.answer.name, cell.printed, checked.expected],
+                    error.map_or(row!["", ""], |error| row![error.ulps, error.relative_error]),
+                    row![cell.verdict, candidate],
+                ]
+                .concat(),
+            );
+        }
+        match failed.len() {
+            0 => String::new(),
+            ..=MOST_LISTED => format!("\n{}", table.text("")),
+            all => format!(
+                "\n{}… and {} more: --format csv lists all\n",
+                table.text(""),
+                all - MOST_LISTED
+            ),
+        }
+    }
+
+    fn finding_text(&self, number: usize, finding: &Finding) -> String {
+        let failed = self.cells.iter().filter(|cell| cell.passes == Some(false)).count();
+        let (causes, cells) = (either(&finding.causes), finding.cells);
+        format!("({number}) one candidate explains {cells} of the {failed} failures: {causes}\n")
+    }
+
+    fn remarks(&self) -> Vec<String> {
+        let mut notes = self.notes.clone();
+        if !self.ignored_columns.is_empty() {
+            notes.push(format!("columns not used: {}", self.ignored_columns.join(", ")));
+        }
+        if self.blank_cells > 0 {
+            notes.push(format!("not checked: {}", counted(self.blank_cells, "empty cell")));
+        }
+        let failed = || self.cells.iter().filter(|cell| cell.passes == Some(false));
+        if failed().any(|cell| cell.cell.verdict == CellVerdict::Truncated) {
+            notes.push("--rounding truncate accepts truncated cells".to_owned());
+        }
+        if !self.options.tolerance.is_set() && failed().any(|cell| cell.printed_digits >= Some(15))
+        {
+            notes.push(
+                "every printed digit is checked; for a program's output use --max-ulps or --rtol"
+                    .to_owned(),
+            );
+        }
+        notes
+    }
+
+    fn count(&self, verdict: CellVerdict) -> usize {
+        self.cells.iter().filter(|cell| cell.cell.verdict == verdict).count()
+    }
+
+    fn summary(&self) -> String {
+        use CellVerdict::{Differs, Rounded, Truncated, Undecided, Within};
+        let verdicts = [Rounded, Truncated, Within, Differs, Undecided].into_iter();
+        let counts = verdicts.map(|verdict| (self.count(verdict), verdict)).filter(|(n, _)| *n > 0);
+        let counts: Vec<_> = counts
+            .map(|(count, verdict)| match verdict {
+                Differs if count > 1 => format!("{count} differ"),
+                _ => format!("{count} {verdict}"),
+            })
+            .collect();
+        let digits = || self.cells.iter().filter_map(|cell| cell.printed_digits);
+        let standard = match digits().min().zip(digits().max()) {
+            _ if self.options.tolerance.is_set() => {
+                format!(" held to {}", tolerance_text(&self.options.tolerance))
+            }
+            Some((least, most)) if least < most => format!(" of {least} to {most} digits"),
+            Some((_, digits)) => format!(" of {}", counted(digits as usize, "digit")),
+            None => String::new(),
+        };
+        let cells = counted(self.cells.len(), "cell");
+        format!("{}: {cells}{standard}: {}\n", outcome(self.passes()), counts.join(", "))
+    }
+
+    /// JUnit XML, with one test for each cell.
+    pub fn junit(&self) -> String {
+        let case = |checked: &CheckedCell| {
+            let CheckedCell { cell, line, column, expected, .. } = checked;
+            let candidates = match self.candidates(checked) {
+                none if none.is_empty() => none,
+                some => format!("; candidate: {some}"),
+            };
+            let (name, point, printed) = (&cell.answer.name, &cell.point, &cell.printed);
+            Case {
+                name: format!("line {line}, column {column}"),
+                passes: checked.passes,
+                message: format!(
+                    "{name} at {point} is {expected}, printed as {printed}{candidates}"
+                ),
+            }
+        };
+        junit::suite(&self.file, self.model(), &self.cells.iter().map(case).collect::<Vec<_>>())
+    }
+}
+
+impl Report for TableCheck {
+    fn text(&self) -> String {
+        let varying = varying(self.cells.iter().map(|cell| &cell.cell.point));
+        let findings: String =
+            (1..).zip(&self.findings).map(|(number, f)| self.finding_text(number, f)).collect();
+        format!(
+            "{} against {} ({} reading)\n{}{}{}{findings}{}\n{}",
+            self.file,
+            self.model(),
+            self.reading,
+            self.legend(&varying),
+            self.failures(&varying),
+            if findings.is_empty() { "" } else { "\n" },
+            notes_text(&self.remarks()),
+            self.summary(),
+        )
+    }
+
+    fn json(&self) -> Value {
+        let cell = |checked: &CheckedCell| {
+            let own = json!({
+                "line": checked.line,
+                "column": checked.column,
+                "passed": checked.passes,
+                "finding": checked.finding,
+                "explanations": explanations_json(&checked.explanations),
+            });
+            merged([cell_json(&checked.cell, &self.file), own])
+        };
+        let finding = |finding: &Finding| json!({ "causes": explanations_json(&finding.causes), "cells": finding.cells });
+        let rest = json!({
+            "columns": self.columns.iter().cloned().collect::<Value>(),
+            "ignored_columns": self.ignored_columns,
+            "blank_cells": self.blank_cells,
+            "cells": self.cells.iter().map(cell).collect::<Value>(),
+            "findings": self.findings.iter().map(finding).collect::<Value>(),
+            "passed": self.passes(),
+            "notes": self.notes,
+        });
+        let subject =
+            json!({ "model": self.model(), "reading": self.reading.name(), "file": self.file });
+        merged([subject, tolerance_json(&self.options.tolerance), rest])
+    }
+
+    fn csv(&self) -> String {
+        let parameters = self.first().model().spec().parameters.iter();
+        let is_echoed = |name: &&str| {
+            self.cells.iter().any(|cell| cell.cell.point.inputs().any(|(p, _)| p.name == *name))
+        };
+        let names: Vec<_> = parameters.map(|p| p.name.as_str()).filter(is_echoed).collect();
+        let rest = [
+            "output",
+            "printed",
+            "value",
+            "verdict",
+            "ulps",
+            "relative_error",
+            "digits",
+            "candidate",
+        ];
+        let mut table = Table::new([&["line"], &names[..], &rest].concat());
+        table.extend(self.cells.iter().map(|checked| {
+            let cell = &checked.cell;
+            let value = figure_cell(&cell.answer.value);
+            [
+                row![checked.line],
+                names.iter().map(|name| input_text(&cell.point, name)).collect(),
+                row![cell.answer.name, cell.printed, value, cell.verdict],
+                deviation_cells(cell.deviation.as_ref()),
+                row![self.candidates(checked)],
+            ]
+            .concat()
+        }));
+        table.csv()
+    }
+}
