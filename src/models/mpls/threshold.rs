@@ -1,0 +1,69 @@
+//! The threshold θ = min(m, n), where n is the number of packets that stands in for the setup timer.
+//!
+//! n packets take (1/μ_A)·(1/W + ... + 1/(W − n + 1)) to arrive. The n whose time is nearest to the
+//! timer is chosen, and the larger one in a tie.
+
+use rug::Rational;
+
+use crate::error::{Error, Result};
+use crate::models::{Form, Job, Outputs, Point};
+use crate::scalar::{Bits, Comparison, Interval, Scalar, Undecided};
+
+/// Enclosures at this precision settle all but near ties.
+const FIRST_BITS: u32 = 127;
+
+struct Search {
+    window: u64,
+    trigger: u64,
+}
+
+impl Search {
+    fn run<S: Scalar>(&self, round_trip: &S, timer: &S, cx: &S::Context) -> Result<u64, Undecided> {
+        let arrival = |waiting: u64| S::one(cx) / S::integer(self.window - waiting, cx);
+        let mut harmonic = arrival(0);
+        for packets in 1..self.trigger {
+            S::step(cx, "n: the time that n packets take, against T_set", Some(packets));
+            let early = timer.clone() - harmonic.clone() * round_trip;
+            harmonic = harmonic + arrival(packets);
+            let late = harmonic.clone() * round_trip - timer;
+            if late.compare(&early).decided()?.is_gt() {
+                return Ok(packets);
+            }
+        }
+        Ok(self.trigger)
+    }
+
+    fn exactly(&self, point: &Point) -> Result<u64> {
+        let (round_trip, timer) = (point.number("round_trip")?, point.number("setup_timer")?);
+        let bits = Bits::new(FIRST_BITS);
+        let enclosed = |value| Interval::rational(value, &bits);
+        let quickly = self.run(&enclosed(round_trip), &enclosed(timer), &bits);
+        Ok(quickly.or_else(|_| self.run::<Rational>(round_trip, timer, &()))?)
+    }
+}
+
+/// θ for a job. Only the literal form trusts its own arithmetic, which can break a tie wrongly.
+pub(super) fn find<S: Scalar>(job: &Job<'_, S>, outputs: &mut Outputs<S>) -> Result<u64> {
+    let (point, cx) = (job.point, job.cx);
+    let search = Search { window: point.count("window")?, trigger: point.count("trigger")? };
+    let timer = job.scalar("setup_timer")?;
+    match search.run(&job.scalar("round_trip")?.widen(), &timer.widen(), cx) {
+        Ok(threshold) if *job.form == Form::Literal => Ok(threshold),
+        Ok(_) => search.exactly(point),
+        // A plain enclosure stands for the point itself.
+        Err(_) if timer.as_interval().is_some() => search.exactly(point),
+        // With symbols, the result holds wherever θ is the same.
+        Err(_) if S::precision(cx).is_none() => {
+            let given = S::rational(point.number("setup_timer")?, cx);
+            let is_fixed = timer.compare(&given) == Comparison::Equal;
+            let threshold = if is_fixed { search.exactly(point)? } else { search.trigger };
+            outputs.note(format!(
+                "the threshold is held at {threshold}; `trigger` and `setup_timer` choose another"
+            ));
+            Ok(threshold)
+        }
+        Err(_) => Err(Error::undecided("the threshold may jump within these inputs").with_help(
+            "narrow `round_trip` and `setup_timer`, or give a `trigger` that comes before the timer",
+        )),
+    }
+}
