@@ -6,13 +6,14 @@ use rug::Float;
 
 use super::condition::conditions;
 use super::deviation::all_hold;
-use super::evaluate::{answers, check_digits, float_figure, run_float, settles};
+use super::evaluate::{answers, check_digits, float_figure, settles};
+use super::float_run::FloatRun;
 use super::reference::{Fit, Reference, Truth, refine};
 use super::verdict::Evidence;
 use super::{Answer, Condition, DEFAULT_DIGITS, Deviation, Figure, Tolerance, Verdict};
-use crate::error::{Error, ErrorKind, Result};
-use crate::models::{Form, Outcome, OutputName, Point, Query, Reading, Status};
-use crate::scalar::{Bits, FloatFormat, Interval, Machine};
+use crate::error::{Error, Result};
+use crate::models::{Form, OutputName, Point, Query, Reading, Status};
+use crate::scalar::{Bits, FloatFormat, Interval};
 
 /// The reference is this many bits finer than the float under test.
 const REFERENCE_MARGIN: u32 = 24;
@@ -116,13 +117,6 @@ impl CertifiedOutput {
     }
 }
 
-/// The run of one form. If it failed as a whole, every output has the same figure and no entry.
-struct FloatRun {
-    form: Form,
-    outcomes: HashMap<OutputName, Outcome<Machine>>,
-    broke_down: bool,
-}
-
 /// Runs each form of the query in floating point and measures it against the true value.
 ///
 /// A form is judged at the rounded inputs that it was given. What the rounding itself does to the
@@ -145,7 +139,7 @@ pub fn certify(query: &Query, point: &Point, options: &CertifyOptions) -> Result
     let runs = query
         .forms()
         .into_iter()
-        .map(|form| float_run(query, point, form, options.format, &mut notes));
+        .map(|form| FloatRun::new(query, point, form, options.format, &mut notes));
     let judge = Judge { options, runs: runs.collect::<Result<_>>()? };
     let query = query.clone().with_default_form();
 
@@ -213,32 +207,6 @@ pub(crate) fn round_inputs(point: &Point, format: FloatFormat) -> Result<Point> 
     point.map_reals(|slot, number| {
         let overflow = || Error::domain(format!("`{}` overflows", point.slot_name(slot)));
         format.nearest(number).to_rational().ok_or_else(overflow)
-    })
-}
-
-fn float_run(
-    query: &Query,
-    point: &Point,
-    form: Form,
-    format: FloatFormat,
-    notes: &mut Vec<String>,
-) -> Result<FloatRun> {
-    super::evaluate::check_bits(format.precision(), query.limits())?;
-    Ok(match run_float(&query.clone().with_form(form.clone())?, point, format) {
-        Ok(outputs) => {
-            FloatRun { form, outcomes: outputs.values.into_iter().collect(), broke_down: false }
-        }
-        Err(error) => {
-            let broke_down =
-                !matches!(error.kind(), ErrorKind::OverBudget(_) | ErrorKind::Unsupported);
-            let what = if broke_down {
-                format!("breaks down in {format}")
-            } else {
-                "was not run".to_owned()
-            };
-            notes.push(format!("the {form} form {what}: {}", error.with_advice()));
-            FloatRun { form, outcomes: HashMap::new(), broke_down }
-        }
     })
 }
 

@@ -5,6 +5,7 @@ pub(crate) mod certify;
 pub(crate) mod condition;
 pub(crate) mod deviation;
 pub(crate) mod evaluate;
+mod float_run;
 pub(crate) mod reference;
 mod verdict;
 

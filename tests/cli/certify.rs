@@ -42,3 +42,12 @@ fn an_answer_below_the_range_of_a_double_is_an_underflow() {
         (&"underflow".into(), &0.into())
     );
 }
+
+#[test]
+fn a_harmless_overflow_does_not_hide_cancellation() {
+    for time in ["1e-12", "1e-15", "1e-19"] {
+        let line = format!("certify mpls receiver_time={time} --output throughput --format json");
+        let forms = exactq(&line).exits(0).json()["outputs"]["throughput"]["forms"].take();
+        assert_eq!(forms["literal"]["verdict"], "cancellation", "{time}");
+    }
+}
