@@ -7,7 +7,7 @@ use super::parts::{answer_json, figure_cell, heading, merged, notes_text, subjec
 use super::table::{Table, row};
 use crate::accuracy::solve::{Finding, Solution, Standing, Trial};
 use crate::accuracy::{DEFAULT_DIGITS, Figure};
-use crate::models::Status;
+use crate::models::{Kind, Status};
 use crate::scalar::spell;
 
 fn finding_name(finding: Finding) -> &'static str {
@@ -26,16 +26,24 @@ impl Solution {
 
     fn headline(&self) -> String {
         let (name, target, status) = (&self.unknown, self.target_text(), self.status);
-        let side = if self.finding == Finding::Least { "from here up" } else { "up to here" };
+        let parameter =
+            self.point.model().spec().find_parameter(name.split('.').next().unwrap_or(name));
+        let is_integer = parameter.is_ok_and(|parameter| parameter.kind == Kind::Integer);
+        let side = match (self.finding == Finding::Least, is_integer) {
+            (true, true) => "the least value that meets",
+            (false, true) => "the greatest value that meets",
+            (true, false) => "the lower end of the values that meet",
+            (false, false) => "the upper end of the values that meet",
+        };
         match (self.finding, &self.value) {
             (Finding::Nowhere, _) if status != Status::Undecided => {
-                format!("no value of {name} meets {target}")
+                format!("no value of {name} meets {target} ({status})")
             }
             (Finding::Nowhere, _) => format!("no value of {name} was found that meets {target}"),
             (Finding::Everywhere, _) => {
                 format!("every value of {name} that was tried meets {target}")
             }
-            (_, Some(value)) => format!("{name} = {value} ({status}): {target} holds {side}"),
+            (_, Some(value)) => format!("{name} = {value} ({status}): {side} {target}"),
             (_, None) => {
                 format!("{name} is undecided: the boundary of {target} lies between these")
             }
@@ -80,7 +88,7 @@ impl Report for Solution {
     fn text(&self) -> String {
         format!(
             "{}\n{}\n\n{}{}",
-            heading(&self.point, &format!("{} reading", self.reading)),
+            heading(&self.point, &format!("{} reading, at one of the values tried", self.reading)),
             self.headline(),
             self.evidence_table().text(""),
             notes_text(&self.all_notes())

@@ -213,6 +213,15 @@ impl Search<'_> {
         if has_least {
             notes.push("the range starts here, and every value tried meets the target".to_owned());
         }
+        let last = &self.samples[self.samples.len() - 1].at;
+        let reaches_both_ends = self.range.lower.as_ref() == Bound::Included(first)
+            && self.range.upper.as_ref() == Bound::Included(last);
+        let best_status = if has_least || reaches_both_ends {
+            Status::Proved
+        } else {
+            notes.push("the range has an open end, and the values shown are the outermost that were judged".to_owned());
+            Status::Estimated
+        };
         let is_exhaustive = end(&self.range.upper).is_some_and(|most| self.tried_all_to(most));
         Conclusion {
             finding: match (has_least, meets) {
@@ -223,7 +232,7 @@ impl Search<'_> {
             value: has_least.then(|| self.figure(first)),
             status: match unjudged {
                 Some(_) if !has_least => Status::Undecided,
-                _ => judged.map(|probe| probe.status).fold(Status::Proved, Status::max),
+                _ => judged.map(|probe| probe.status).fold(best_status, Status::max),
             },
             assumes_monotone: !has_least && !is_exhaustive,
             evidence,

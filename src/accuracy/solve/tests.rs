@@ -152,9 +152,11 @@ fn an_unreachable_target_is_reported_as_such() {
     let overloaded = "arrival_rate=2 service_rate=1 servers=1";
     let solution = solved("mmck", overloaded, "capacity", "blocking<=0.4", 5);
     assert_eq!((solution.is_met(), solution.assumes_monotone), (Some(false), true));
+    assert_eq!(solution.status, Status::Estimated);
 
     let solution = solved("erlang-b", "load=10 servers=0..17", "servers", "blocking<=1%", 5);
     assert_eq!((solution.finding, solution.assumes_monotone), (Finding::Nowhere, false));
+    assert_eq!(solution.status, Status::Proved);
     assert_eq!(solved("erlang-b", "servers=3", "load", "blocking>1.5", 5).is_met(), Some(false));
 }
 
