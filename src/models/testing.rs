@@ -8,7 +8,9 @@ use proptest::prelude::*;
 use proptest::test_runner::RngSeed;
 use rug::Rational;
 
-use super::{Model, Point, Query};
+use super::{Balance, Model, Point, Query};
+use crate::chain::general::{Chain, Edge};
+use crate::limits::Limits;
 use crate::scalar::{Bits, Exact, Fault, Interval};
 
 /// A seeded run of `cases` cases. `EXACTQ_TEST_SCALE` multiplies the count.
@@ -39,6 +41,17 @@ pub(crate) fn list<T: ToString>(items: impl IntoIterator<Item = T>) -> String {
 
 pub(crate) fn rational(text: &str) -> Rational {
     text.parse().unwrap()
+}
+
+/// The stationary distribution of the chain with these arcs: from, to and rate.
+pub(crate) fn solved_chain(
+    states: usize,
+    arcs: impl IntoIterator<Item = (usize, usize, Rational)>,
+) -> Vec<Rational> {
+    let (edges, rates): (Vec<_>, Vec<_>) =
+        arcs.into_iter().map(|(from, to, rate)| (Edge { from, to }, rate)).unzip();
+    let chain = Chain::new(states, &edges, &rates, &|i| i.to_string(), &Limits::default(), &());
+    chain.unwrap().stationary(&rates, &())
 }
 
 /// A built-in model at a point.
@@ -121,6 +134,19 @@ impl Case {
                     }
                 }
             }
+        }
+    }
+
+    /// Asserts that each form's probabilities are those that the general solver finds for its chain.
+    pub fn assert_matches_solved_chain(&self) {
+        let fraction = |value: &Exact| value.to_rational().unwrap();
+        for form in self.query.forms() {
+            let query = self.clone().form(form.name()).query.with_balance();
+            let Balance { states, probabilities, transitions } =
+                query.run::<Exact>(&self.point, &u64::MAX).unwrap().balance.unwrap();
+            let arcs = transitions.iter().map(|arc| (arc.from, arc.to, fraction(&arc.rate)));
+            let claimed: Vec<_> = probabilities.iter().map(fraction).collect();
+            assert_eq!(claimed, solved_chain(states.len(), arcs), "{form} at {}", self.point);
         }
     }
 

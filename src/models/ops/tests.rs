@@ -116,6 +116,11 @@ proptest! {
         prop_assert_eq!(blocking("preemption"), blocking("single"));
     }
 
+    #[test]
+    fn the_preemption_closed_forms_equal_the_solved_generator(settings in settings()) {
+        settings.case("preemption").outputs(&["occupancy"]).assert_matches_solved_chain();
+    }
+
     /// At most five roundings a wavelength, and as many again for the error in the load.
     #[test]
     fn the_stable_form_loses_a_few_ulps_a_step(settings in settings(), wavelengths in 1_u64..300, scale in -900_i32..900) {
