@@ -79,6 +79,7 @@ impl<J: Scalar, S: Scalar<Context = J::Context>> Run<'_, J, S> {
             return Ok(());
         }
         let (flows, labels) = (point.count("flows")?, point.count("labels")?);
+        outputs.note("`flows` and `labels` replace `vacation`: the value used is `vacation_time`");
         flow.vacation = S::zero(cx);
         let alone = if flows > labels { self.populations(flow, 1)?.pop() } else { None };
         S::step(cx, "T_w = (N/M - 1) / S_0, and its bounds (21), (22)", None);

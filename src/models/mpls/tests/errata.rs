@@ -4,7 +4,7 @@ use rug::Rational;
 
 use super::{tables, unit};
 use crate::models::mpls::norton;
-use crate::models::testing::rational;
+use crate::models::testing::{rational, solved_chain};
 
 #[test]
 fn step_13_needs_a_product() {
@@ -51,6 +51,23 @@ fn the_cycle_time_has_no_packet_size() {
     assert_eq!(unit("window=1").exact("cycle_time"), rational("33/8"));
     let printed = unit("window=2").reading("printed");
     assert_eq!(printed.exact("cycle_time"), unit("window=2").exact("cycle_time") * 4096_u32);
+}
+
+#[test]
+fn the_shorted_setup_rate_is_no_upper_bound() {
+    // One packet with the receiver kept. The label goes through C, L, V and S, while the packet goes
+    // from the receiver through the delay to the switch.
+    let state = |label: usize, packet: usize| 3 * label + packet;
+    let (sending, in_setup) = (state(0, 2), state(3, 2));
+    let mut arcs = vec![(sending, state(0, 0)), (in_setup, sending)];
+    for label in 0..4 {
+        arcs.extend((0..2).map(|packet| (state(label, packet), state(label, packet + 1))));
+        let moves_on = (0..3).filter(|&packet| label < 3 && state(label, packet) != sending);
+        arcs.extend(moves_on.map(|packet| (state(label, packet), state(label + 1, packet))));
+    }
+    let whole = solved_chain(12, arcs.into_iter().map(|(from, to)| (from, to, 1.into())));
+    assert_eq!((&whole[sending], &whole[in_setup]), (&rational("16/71"), &rational("12/71")));
+    assert!(whole[in_setup] > unit("window=1").exact("setup_rate"));
 }
 
 #[test]

@@ -10,7 +10,7 @@ use crate::models::testing::{Case, config, fraction, list, rational};
 const MEASURES: [&str; 4] = ["shorted_throughput", "setup_rate", "utilization", "throughput"];
 
 /// Small flows with any threshold, with and without a vacation.
-pub(super) fn small_flow() -> impl Strategy<Value = Case> {
+fn small_flow() -> impl Strategy<Value = Case> {
     let sizes = (1..=5, 0..5, 1..=3, 1..=3);
     let vacation = prop_oneof![Just(Rational::new()), fraction(1..9)];
     (sizes, vec(fraction(1..9), 7), vacation).prop_map(|((w, m, k, h), t, vacation)| {
@@ -37,7 +37,12 @@ proptest! {
     fn the_renewal_form_equals_the_recurrence(case in small_flow()) {
         case.assert_forms_agree();
         case.clone().reading("printed").assert_forms_agree();
+    }
+
+    #[test]
+    fn the_recurrence_equals_the_solved_generator(case in small_flow()) {
         prop_assert!(case.is_balanced());
+        case.assert_matches_solved_chain();
     }
 
     #[test]
