@@ -1,15 +1,40 @@
 //! `exactq explain`
 
 use super::Exit;
-use super::common::Globals;
-use crate::error::{Error, Result};
+use super::common::{Globals, Subject, parsed};
+use super::output::with_progress;
+use crate::accuracy::explain::explain;
+use crate::accuracy::{CertifyOptions, DEFAULT_DIGITS};
+use crate::error::Result;
+use crate::scalar::FloatFormat;
 
-/// Not built yet
+/// Show where a form's digits go, and which form to use instead
 #[derive(clap::Args)]
-pub(super) struct Args {}
+#[command(after_help = "Example:\n  \
+    exactq explain ops-plain sources=1100 wavelengths=110 rates=3 service_rate=100")]
+pub(super) struct Args {
+    #[command(flatten)]
+    subject: Subject,
+    /// Significant digits of the true values
+    #[arg(long, value_name = "N", default_value_t = DEFAULT_DIGITS)]
+    digits: u32,
+    /// The float under test: f32, f64 or mpfr:BITS
+    #[arg(long, default_value_t, value_parser = parsed::<FloatFormat>)]
+    scalar: FloatFormat,
+}
 
 impl Args {
-    pub fn run(self, _globals: &Globals) -> Result<Exit> {
-        Err(Error::unsupported("`explain` is not built yet"))
+    pub fn run(self, globals: &Globals) -> Result<Exit> {
+        let (query, inputs) = self.subject.open(globals)?;
+        let point = query.point(&inputs)?;
+        let options = CertifyOptions {
+            format: self.scalar,
+            digits: self.digits,
+            ..CertifyOptions::default()
+        };
+        let explanation =
+            with_progress(|progress| explain(&query.with_progress(progress), &point, &options))?;
+        globals.output.emit(&explanation)?;
+        Ok(explanation.certificate.passes().into())
     }
 }

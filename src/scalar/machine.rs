@@ -145,6 +145,11 @@ impl<const WIDE: bool> Machine<WIDE> {
         self.hazards
     }
 
+    /// The hazards so far, which it then forgets.
+    pub fn take_hazards(&mut self) -> Hazards {
+        std::mem::take(&mut self.hazards)
+    }
+
     /// Records whether `number` left the range. `ordinary` says that the exact result of the
     /// operation was finite and not zero.
     #[inline]

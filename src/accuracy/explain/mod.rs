@@ -1,1 +1,109 @@
-//! Not built yet.
+//! Where a form's digits go at one point, and which form to use instead.
+
+mod shadowed;
+
+use rug::Float;
+
+use super::{Certificate, CertifyOptions, certify};
+use crate::error::Result;
+use crate::models::{Form, OutputName, Point, Query};
+pub use crate::scalar::shadow::{Exception, ExceptionKind, Loss, Operation, Operator, Site};
+
+/// What the error of one output in one form is due to.
+#[derive(Clone, Debug)]
+#[non_exhaustive]
+pub struct Causes {
+    /// The output.
+    pub output: OutputName,
+    /// The first overflow, underflow or undefined operation that harms it.
+    pub exception: Option<Exception>,
+    /// The places that lose the most of its bits, the largest loss first.
+    pub losses: Vec<Loss>,
+}
+
+/// One form, followed operation by operation.
+#[derive(Clone, Debug)]
+#[non_exhaustive]
+pub struct Trace {
+    /// The form.
+    pub form: Form,
+    /// The operations that were followed.
+    pub operations: u64,
+    /// The first overflow, underflow or undefined operation, whether or not it did harm.
+    pub first_exception: Option<Exception>,
+    /// The first comparison that came out otherwise than it does without rounding.
+    pub first_wrong_branch: Option<Operation>,
+    /// One entry for each numeric output; none if the run broke off.
+    pub outputs: Vec<Causes>,
+}
+
+impl Trace {
+    /// The causes of the error in the output with this name.
+    pub fn causes(&self, output: &str) -> Option<&Causes> {
+        self.outputs.iter().find(|causes| causes.output.as_str() == output)
+    }
+}
+
+/// The result of [`explain`].
+#[derive(Clone, Debug)]
+#[non_exhaustive]
+pub struct Explanation {
+    /// The true values, their condition numbers, and the error of every form of the model.
+    pub certificate: Certificate,
+    /// One trace for each form that was asked for.
+    pub traces: Vec<Trace>,
+    /// The form whose worst output is off by the fewest ulps, if any could be measured. The
+    /// model's default is preferred to a form that gains less than one ulp on it.
+    pub best: Option<Form>,
+}
+
+impl Explanation {
+    /// The trace of the form with this name.
+    pub fn trace(&self, form: &str) -> Option<&Trace> {
+        self.traces.iter().find(|trace| trace.form.name() == form)
+    }
+}
+
+/// Follows each form of the query in floating point beside a proved reference, and names the
+/// operations where its digits go. It keeps no history, so its memory does not grow with the steps.
+///
+/// Every form of the model is measured, even if the query chooses one, so that the best is known.
+///
+/// ```
+/// use exactq::accuracy::explain::{ExceptionKind, explain};
+/// use exactq::{CertifyOptions, Form, Model, Query};
+///
+/// let query = Query::new(&Model::builtin("ops-plain")?);
+/// let point = query.point(&"sources=1100 wavelengths=110 rates=3 service_rate=100".parse()?)?;
+/// let explanation = explain(&query, &point, &CertifyOptions::default())?;
+/// let first = explanation.trace("literal").unwrap().first_exception.as_ref().unwrap();
+/// assert_eq!((first.kind, first.operation.site.index), (ExceptionKind::Overflow, Some(103)));
+/// assert_eq!(explanation.best, Some(Form::Stable));
+/// # Ok::<(), exactq::Error>(())
+/// ```
+pub fn explain(query: &Query, point: &Point, options: &CertifyOptions) -> Result<Explanation> {
+    let mut certificate = certify(&query.clone().with_default_form(), point, options)?;
+    let mut traces = Vec::new();
+    for form in query.forms() {
+        let query = query.clone().with_form(form)?;
+        traces.push(shadowed::trace(&query, point, options.format, &mut certificate.notes));
+    }
+    Ok(Explanation { best: best_form(&certificate), certificate, traces })
+}
+
+fn best_form(certificate: &Certificate) -> Option<Form> {
+    // An output that no form could be measured on says nothing about any of them.
+    let outputs = || {
+        let outputs = certificate.outputs.iter();
+        outputs.filter(|output| output.forms.iter().any(|form| form.error.is_some()))
+    };
+    let worst_ulps = |form: &Form| {
+        let errors =
+            outputs().map(|output| Some(&output.form(form.name())?.error.as_ref()?.ulps.most));
+        errors.collect::<Option<Vec<&Float>>>()?.into_iter().max_by(|a, b| a.total_cmp(b))
+    };
+    let forms = certificate.point.model().spec().forms();
+    let measured = forms.filter_map(|(form, _)| Some((form, worst_ulps(form)?)));
+    let best = measured.reduce(|best, next| if next.1.clone() + 1 < *best.1 { next } else { best });
+    best.filter(|(_, ulps)| ulps.is_finite()).map(|(form, _)| form.clone())
+}
