@@ -2,16 +2,18 @@
 
 use rug::Rational;
 
+use super::arithmetic;
 use super::parser::parse_expression;
 use super::syntax::{Expr, Node, Operator};
-use crate::error::{Error, ErrorKind, Result, Source};
-use crate::limits::{Limit, Limits};
-use crate::scalar::{Exact, Fault, Scalar};
+use crate::error::{Error, Result, Source};
+use crate::limits::Limits;
+use crate::scalar::spell;
 
 /// Gives the value of a name, or of an element such as `rates.2`.
 pub(crate) type Constant<'a> = &'a dyn Fn(&str, &[u64]) -> Result<Rational>;
 
-const FUNCTIONS: [&str; 6] = ["min", "max", "abs", "floor", "ceil", "round"];
+const FUNCTIONS: [&str; 8] =
+    ["min", "max", "abs", "floor", "ceil", "round", "factorial", "binomial"];
 
 /// The exact value of `expr`, which was parsed from `source`.
 pub(crate) fn evaluate(
@@ -44,42 +46,38 @@ impl Evaluator<'_> {
 
     fn node(&self, node: &Node) -> Result<Rational> {
         match node {
-            Node::Number(number) => {
-                self.limits.check(Limit::ExactBits, number.exact_bits(), "the number")?;
-                Ok(number.to_rational())
-            }
+            Node::Number(number) => arithmetic::number(number, self.limits),
+            Node::Fraction(fraction) => Ok(Rational::clone(fraction)),
             Node::Name(name, positions) => (self.constant)(name, positions),
-            Node::Negate(inner) => Ok(-self.value(inner)?),
-            Node::Percent(inner) => Ok(self.value(inner)? / 100),
-            Node::Binary(operator, left, right) => {
-                self.binary(*operator, &self.value(left)?, &self.value(right)?)
+            Node::Element(name, indices) => self.element(name, indices),
+            Node::Negate(inner) => self.value(inner).map(|value| -value),
+            Node::Percent(inner) => self.value(inner).map(|value| value / 100),
+            Node::Arithmetic(first, rest) => self.arithmetic(first, rest),
+            Node::Power(base, exponent) => {
+                arithmetic::power(&self.value(base)?, &self.value(exponent)?, self.limits)
             }
             Node::Call(function, arguments) => self.call(function, arguments),
+            _ => Err(Error::malformed("conditions, sums and products belong in a formula")
+                .with_help("a value is plain arithmetic")),
         }
     }
 
-    fn binary(&self, operator: Operator, left: &Rational, right: &Rational) -> Result<Rational> {
-        let budget = &self.limits.get(Limit::ExactBits);
-        let (x, y) = (<Exact>::rational(left, budget), <Exact>::rational(right, budget));
-        let result = match operator {
-            Operator::Add => x + y,
-            Operator::Subtract => x - y,
-            Operator::Multiply => x * y,
-            Operator::Divide => x / y,
-            Operator::Power if !right.is_integer() => {
-                return Err(Error::domain("an exponent in an exact value must be an integer"));
-            }
-            Operator::Power => {
-                // Only 0 and ±1 survive an exponent past 64 bits, and they need just its parity.
-                let huge = u64::MAX - u64::from(right.numer().is_even());
-                let power = x.power(right.numer().as_abs().to_u64().unwrap_or(huge), budget);
-                if right.is_negative() { Exact::one(budget) / power } else { power }
-            }
+    fn element(&self, name: &str, indices: &[Expr]) -> Result<Rational> {
+        let position = |index| {
+            let index = self.value(index)?;
+            let absent = || Error::domain(format!("`{name}` has no element {}", spell(&index)));
+            index.numer().to_u64().filter(|_| index.is_integer()).ok_or_else(absent)
         };
-        result.to_rational().map_err(|fault| match fault {
-            Fault::Undefined => Error::new(ErrorKind::Undefined, "division by zero"),
-            _ => self.limits.exceeded(Limit::ExactBits, "the value"),
-        })
+        (self.constant)(name, &indices.iter().map(position).collect::<Result<Vec<_>>>()?)
+    }
+
+    fn arithmetic(&self, first: &Expr, rest: &[(Operator, Expr)]) -> Result<Rational> {
+        let mut value = self.value(first)?;
+        for (operator, operand) in rest {
+            value = arithmetic::binary(*operator, value, &self.value(operand)?, self.limits)
+                .map_err(|error| error.at(self.source, first.span.start..operand.span.end))?;
+        }
+        Ok(value)
     }
 
     fn call(&self, function: &str, arguments: &[Expr]) -> Result<Rational> {
@@ -88,17 +86,26 @@ impl Evaluator<'_> {
             return Err(Error::unknown_name("function", function, FUNCTIONS)
                 .with_help(format!("a value must be exact, so its functions are {known}")));
         }
-        let values: Vec<Rational> =
-            arguments.iter().map(|a| self.value(a)).collect::<Result<_>>()?;
-        let value = match (function, values.as_slice()) {
+        let mut values = Vec::new();
+        for argument in arguments {
+            values.push(self.value(argument)?);
+        }
+        self.apply(function, &values)
+    }
+
+    fn apply(&self, function: &str, values: &[Rational]) -> Result<Rational> {
+        let value = match (function, values) {
             ("min", _) => values.iter().min().cloned(),
             ("max", _) => values.iter().max().cloned(),
             ("abs", [x]) => Some(x.clone().abs()),
             ("floor", [x]) => Some(x.clone().floor()),
             ("ceil", [x]) => Some(x.clone().ceil()),
             ("round", [x]) => Some(x.clone().round()),
+            ("factorial", [n]) => Some(arithmetic::factorial(n, self.limits)?.into()),
+            ("binomial", [n, k]) => Some(arithmetic::binomial(n, k, self.limits)?.into()),
             _ => None,
         };
-        value.ok_or_else(|| Error::malformed(format!("`{function}` takes one argument")))
+        let count = if function == "binomial" { "two arguments" } else { "one argument" };
+        value.ok_or_else(|| Error::malformed(format!("`{function}` takes {count}")))
     }
 }

@@ -32,7 +32,35 @@ const SYMBOLS: &[(&str, &str)] = &[
     ("]", "]"),
     (",", ","),
     (":", ":"),
+    ("<=", "<="),
+    ("≤", "<="),
+    ("<", "<"),
+    (">=", ">="),
+    ("≥", ">="),
+    (">", ">"),
+    ("==", "="),
+    ("=", "="),
+    ("!=", "!="),
+    ("≠", "!="),
+    ("!", "!"),
 ];
+
+/// The words that are symbols, not names.
+const KEYWORDS: [&str; 6] = ["if", "then", "else", "and", "or", "not"];
+
+fn starts_name(c: char) -> bool {
+    c.is_alphabetic() || c == '_'
+}
+
+/// A superscript is left out: `x²` would look like a power and be a name.
+fn continues_name(c: char) -> bool {
+    starts_name(c) || c.is_ascii_digit() || ('₀'..='₉').contains(&c)
+}
+
+/// Whether an expression can use `text` as a name.
+pub(crate) fn is_name(text: &str) -> bool {
+    text.starts_with(starts_name) && text.chars().all(continues_name) && !KEYWORDS.contains(&text)
+}
 
 /// Reads tokens from part of a source, one at a time.
 pub(super) struct Lexer<'a> {
@@ -70,7 +98,7 @@ impl<'a> Lexer<'a> {
         let token = match self.text().chars().next() {
             None => Ok(Token::End),
             Some(c) if c.is_ascii_digit() || self.take_before_digit(".") => self.number(start),
-            Some(c) if c.is_alphabetic() || c == '_' => self.name(),
+            Some(c) if starts_name(c) => self.name(),
             Some(c) => self.symbol(c),
         };
         let span = start..self.rest.start;
@@ -95,7 +123,10 @@ impl<'a> Lexer<'a> {
     }
 
     fn name(&mut self) -> Result<Token> {
-        let name = self.take_while(|c| c.is_alphanumeric() || c == '_');
+        let name = self.take_while(continues_name);
+        if let Some(keyword) = KEYWORDS.into_iter().find(|&keyword| keyword == name) {
+            return Ok(Token::Symbol(keyword));
+        }
         let mut positions = Vec::new();
         while self.take_before_digit(".") {
             let digits = self.take_while(|c| c.is_ascii_digit());
@@ -109,7 +140,27 @@ impl<'a> Lexer<'a> {
         let found = SYMBOLS.iter().find(|(spelling, _)| self.text().starts_with(spelling));
         self.rest.start += found.map_or(first.len_utf8(), |(spelling, _)| spelling.len());
         found.map(|&(_, symbol)| Token::Symbol(symbol)).ok_or_else(|| {
-            Error::malformed(format!("`{}` has no meaning in an expression", first.escape_debug()))
+            let shown = first.escape_debug();
+            let error = Error::malformed(format!("`{shown}` has no meaning in an expression"));
+            match advice(first) {
+                Some(advice) => error.with_help(advice),
+                None => error,
+            }
         })
     }
+}
+
+/// What to write in place of a character from print or from another language.
+fn advice(character: char) -> Option<&'static str> {
+    Some(match character {
+        '⁰' | '¹' | '²' | '³' | '⁴'..='⁹' | '⁻' => "write a power with `^`",
+        '–' | '—' | '‐' | '‑' => "write a minus sign as `-`",
+        '{' | '}' => "group with round brackets",
+        '&' | '|' => "join conditions with `and` and `or`; the absolute value is `abs(x)`",
+        '?' => "write a choice as `if CONDITION then VALUE else VALUE`",
+        '√' => "write `sqrt(x)`",
+        '∑' | '∏' => "write `sum(k = 0..n, TERM)` or `prod(k = 1..n, FACTOR)`",
+        '÷' => "write a division with `/`",
+        _ => return None,
+    })
 }

@@ -1,11 +1,18 @@
 //! The one expression language: parameter values, ranges and users' formulas.
 
+pub(crate) mod arithmetic;
 mod exact;
 mod lexer;
 mod parser;
 mod syntax;
+mod value;
 
 pub(crate) use exact::{constant, evaluate};
-pub(crate) use parser::parse_value;
+pub(crate) use lexer::is_name;
+pub(crate) use parser::{check_depth, parse_expression, parse_head, parse_run};
 pub use syntax::Sampling;
-pub(crate) use syntax::{Expr, ValueSyntax};
+pub(crate) use syntax::{
+    Binding, Connective, Expr, Fold, Head, Node, Operator, Order, Pattern, Relation, Run,
+    ValueSyntax,
+};
+pub(crate) use value::parse_value;

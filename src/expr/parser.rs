@@ -1,32 +1,28 @@
-//! Tokens to syntax trees, by recursive descent.
+//! Tokens to syntax trees, by precedence climbing. From the loosest binding to the tightest:
 //!
 //! ```text
-//! value   = sum ".." sum [":" sum [":" "log"]] | list | "[" list "]" {"," "[" list "]"}
-//! list    = sum {"," sum}
+//! or      = and {"or" and}
+//! and     = not {"and" not}
+//! not     = "not" not | sum {("<" | "<=" | "=" | "!=" | ">=" | ">") sum}
 //! sum     = term {("+" | "-") term}
 //! term    = signed {("*" | "/") signed}
-//! signed  = ("+" | "-") signed | operand ["^" signed]
-//! operand = (number | name | name "(" list ")" | "(" sum ")") ["%"]
+//! signed  = ("+" | "-") signed | "if" or "then" or "else" or | operand ["%" | "!"] ["^" signed]
+//! operand = number | name | name "(" list ")" | name "[" list "]" | "(" or ")"
+//!         | ("sum" | "prod") "(" run "," or ")"
+//! list    = or {"," or}
+//! run     = name "=" sum ".." sum
+//! head    = name ["[" (run | sum) {"," (run | sum)} "]"]
 //! ```
 
 use std::ops::Range;
 
 use super::lexer::{Lexer, Token};
-use super::syntax::{Expr, Node, Operator, Sampling, ValueSyntax};
+use super::syntax::{Connective, Expr, Fold, Head, Node, Operator, Pattern, Relation, Run};
 use crate::error::{Error, Result, Source};
 use crate::limits::{Limit, Limits};
 
-/// Parses `span` of `source` as the value of a parameter.
-pub(crate) fn parse_value(
-    source: &Source,
-    span: Range<usize>,
-    limits: &Limits,
-) -> Result<ValueSyntax> {
-    let mut parser = Parser::new(source, span, limits)?;
-    let value = parser.value()?;
-    parser.finish()?;
-    Ok(value)
-}
+/// The depth at which every walk over a tree still fits the stack of a thread, whatever the limit.
+pub(super) const DEEPEST: u64 = 400;
 
 /// Parses `span` of `source` as one expression.
 pub(crate) fn parse_expression(
@@ -34,17 +30,60 @@ pub(crate) fn parse_expression(
     span: Range<usize>,
     limits: &Limits,
 ) -> Result<Expr> {
-    let mut parser = Parser::new(source, span, limits)?;
-    let expr = parser.sum()?;
-    parser.finish()?;
-    Ok(expr)
+    Parser::whole(source, span, limits, Parser::formula)
 }
 
-struct Parser<'a> {
+/// Parses `span` of `source` as the left side of an equation.
+pub(crate) fn parse_head(source: &Source, span: Range<usize>, limits: &Limits) -> Result<Head> {
+    Parser::whole(source, span, limits, Parser::head)
+}
+
+/// Parses `span` of `source` as `index = from..to`.
+pub(crate) fn parse_run(source: &Source, span: Range<usize>, limits: &Limits) -> Result<Run> {
+    Parser::whole(source, span, limits, |parser| parser.sum().and_then(|index| parser.run(&index)))
+}
+
+/// Fails if an expression may not be `depth` levels deep.
+pub(crate) fn check_depth(depth: u64, limits: &Limits) -> Result<()> {
+    if depth > limits.get(Limit::Depth) {
+        return Err(limits.exceeded(Limit::Depth, "the expression"));
+    }
+    if depth > DEEPEST {
+        return Err(limits
+            .with(Limit::Depth, DEEPEST)
+            .exceeded(Limit::Depth, "the expression")
+            .with_help("the limit goes no higher: give names to parts of the expression"));
+    }
+    Ok(())
+}
+
+/// How tightly an operator binds.
+#[derive(Clone, Copy, PartialEq, Eq, PartialOrd, Ord)]
+enum Level {
+    Or,
+    And,
+    Comparison,
+    Sum,
+    Term,
+    Signed,
+}
+
+const RELATIONS: [(&str, Relation); 6] = [
+    ("<", Relation::Less),
+    ("<=", Relation::AtMost),
+    ("=", Relation::Equal),
+    ("!=", Relation::Unequal),
+    (">=", Relation::AtLeast),
+    (">", Relation::Greater),
+];
+const SUMS: [(&str, Operator); 2] = [("+", Operator::Add), ("-", Operator::Subtract)];
+const TERMS: [(&str, Operator); 2] = [("*", Operator::Multiply), ("/", Operator::Divide)];
+
+pub(super) struct Parser<'a> {
     source: &'a Source,
     limits: &'a Limits,
     lexer: Lexer<'a>,
-    token: Token,
+    pub token: Token,
     span: Range<usize>,
     /// Where the last token that was consumed ends.
     consumed: usize,
@@ -52,104 +91,75 @@ struct Parser<'a> {
 }
 
 impl<'a> Parser<'a> {
-    fn new(source: &'a Source, span: Range<usize>, limits: &'a Limits) -> Result<Self> {
+    /// Reads all of `span` by `rule`.
+    pub fn whole<T>(
+        source: &'a Source,
+        span: Range<usize>,
+        limits: &'a Limits,
+        rule: fn(&mut Self) -> Result<T>,
+    ) -> Result<T> {
         let consumed = span.start;
         let mut lexer = Lexer::new(source, span);
         let (token, span) = lexer.next()?;
-        Ok(Self { source, limits, lexer, token, span, consumed, nesting: 0 })
+        let mut parser = Self { source, limits, lexer, token, span, consumed, nesting: 0 };
+        let parsed = rule(&mut parser)?;
+        if parser.token == Token::End { Ok(parsed) } else { Err(parser.stray("an operator")) }
     }
 
-    fn advance(&mut self) -> Result<Token> {
+    pub fn advance(&mut self) -> Result<Token> {
         let (token, span) = self.lexer.next()?;
         self.consumed = std::mem::replace(&mut self.span, span).end;
         Ok(std::mem::replace(&mut self.token, token))
     }
 
-    fn eat(&mut self, symbol: &'static str) -> Result<bool> {
-        let found = self.token == Token::Symbol(symbol);
+    pub fn sees(&self, symbol: &'static str) -> bool {
+        self.token == Token::Symbol(symbol)
+    }
+
+    pub fn eat(&mut self, symbol: &'static str) -> Result<bool> {
+        let found = self.sees(symbol);
         if found {
             self.advance()?;
         }
         Ok(found)
     }
 
-    fn expect(&mut self, symbol: &'static str) -> Result<()> {
-        if self.eat(symbol)? { Ok(()) } else { Err(self.expected(&format!("`{symbol}`"))) }
+    pub fn expect(&mut self, symbol: &'static str) -> Result<()> {
+        if self.eat(symbol)? { Ok(()) } else { Err(self.stray(&format!("`{symbol}`"))) }
     }
 
-    fn finish(&self) -> Result<()> {
-        match self.token {
-            Token::End => Ok(()),
-            Token::Name(..) | Token::Symbol("(") => Err(self
-                .expected("an operator")
-                .with_help("write a product with `*`; a value takes no unit")),
-            _ => Err(self.expected("an operator")),
-        }
+    /// Points `error` at the present token.
+    pub fn here(&self, error: Error) -> Error {
+        error.at(self.source, self.span.clone())
     }
 
-    fn expected(&self, what: &str) -> Error {
+    pub fn expected(&self, what: &str) -> Error {
         let found = match self.token {
             Token::End => "nothing".to_owned(),
             _ => format!("`{}`", &self.source.text()[self.span.clone()]),
         };
-        Error::malformed(format!("expected {what}, found {found}"))
-            .at(self.source, self.span.clone())
+        self.here(Error::malformed(format!("expected {what}, found {found}")))
     }
 
-    fn check_depth(&self, depth: u64) -> Result<()> {
-        if depth <= self.limits.get(Limit::Depth) {
-            return Ok(());
+    /// The error for a token that cannot follow a finished expression.
+    fn stray(&self, wanted: &str) -> Error {
+        let error = self.expected(wanted);
+        match self.token {
+            Token::Name(..) | Token::Symbol("(") => {
+                error.with_help("write a product with `*`; a value takes no unit")
+            }
+            _ => error,
         }
-        Err(self.limits.exceeded(Limit::Depth, "the expression").at(self.source, self.span.clone()))
     }
 
     /// Finishes a node that began at `start`.
     fn build(&self, node: Node, start: usize) -> Result<Expr> {
-        let mut expr = Expr { node, span: start..self.consumed, depth: 0 };
-        expr.depth = 1 + expr.children().iter().map(|child| child.depth).max().unwrap_or(0);
-        self.check_depth(expr.depth)?;
+        let expr = Expr::new(node, start..self.consumed);
+        check_depth(expr.depth, self.limits).map_err(|error| self.here(error))?;
         Ok(expr)
     }
 
-    fn value(&mut self) -> Result<ValueSyntax> {
-        if self.token == Token::Symbol("[") {
-            return self.separated(Self::bracketed_list).map(ValueSyntax::Groups);
-        }
-        let mut items = self.separated(Self::sum)?;
-        if self.token != Token::Symbol("..") {
-            return Ok(ValueSyntax::List(items));
-        }
-        match items.pop() {
-            Some(from) if items.is_empty() => self.range(from),
-            _ => Err(self.range_in_list()),
-        }
-    }
-
-    fn range_in_list(&self) -> Error {
-        Error::malformed("a range cannot stand in a list")
-            .at(self.source, self.span.clone())
-            .with_help("give the range to one element, as in `rates.1=500..2000:7`")
-    }
-
-    fn range(&mut self, from: Expr) -> Result<ValueSyntax> {
-        self.expect("..")?;
-        let to = self.sum()?;
-        let count = if self.eat(":")? { Some(self.sum()?.into()) } else { None };
-        let mut sampling = Sampling::Linear;
-        if self.eat(":")? {
-            if self.token != Token::Name("log".to_owned(), Vec::new()) {
-                return Err(self.expected("`log`"));
-            }
-            self.advance()?;
-            sampling = Sampling::Logarithmic;
-        }
-        if self.token == Token::Symbol(",") {
-            return Err(self.range_in_list());
-        }
-        Ok(ValueSyntax::Range { from, to, count, sampling })
-    }
-
-    fn separated<T>(&mut self, item: fn(&mut Self) -> Result<T>) -> Result<Vec<T>> {
+    pub fn separated<T>(&mut self, item: fn(&mut Self) -> Result<T>) -> Result<Vec<T>> {
         let mut items = vec![item(self)?];
         while self.eat(",")? {
             items.push(item(self)?);
@@ -157,67 +167,113 @@ impl<'a> Parser<'a> {
         Ok(items)
     }
 
-    fn bracketed_list(&mut self) -> Result<Vec<Expr>> {
-        self.expect("[")?;
-        let items = self.separated(Self::sum)?;
-        self.expect("]")?;
-        Ok(items)
+    fn formula(&mut self) -> Result<Expr> {
+        self.climb(Level::Or)
     }
 
-    fn sum(&mut self) -> Result<Expr> {
-        self.chain(&[("+", Operator::Add), ("-", Operator::Subtract)], Self::term)
+    pub fn sum(&mut self) -> Result<Expr> {
+        self.climb(Level::Sum)
     }
 
-    fn term(&mut self) -> Result<Expr> {
-        self.chain(&[("*", Operator::Multiply), ("/", Operator::Divide)], Self::signed)
-    }
-
-    /// Operands with any of `operators` between them, grouped from the left.
-    fn chain(
-        &mut self,
-        operators: &[(&'static str, Operator)],
-        operand: fn(&mut Self) -> Result<Expr>,
-    ) -> Result<Expr> {
+    /// An expression whose operators bind at least as tightly as `loosest`. Every recursion of the
+    /// grammar passes through here, so this is where its depth is counted.
+    fn climb(&mut self, loosest: Level) -> Result<Expr> {
+        self.nesting += 1;
+        check_depth(self.nesting, self.limits).map_err(|error| self.here(error))?;
         let start = self.span.start;
-        let mut left = operand(self)?;
-        while let Some(&(_, operator)) =
-            operators.iter().find(|&&(symbol, _)| self.token == Token::Symbol(symbol))
-        {
-            self.advance()?;
-            let right = operand(self)?;
-            left = self.build(Node::Binary(operator, left.into(), right.into()), start)?;
+        let mut left = match self.token {
+            Token::Symbol("+" | "-" | "not") => self.prefixed(),
+            Token::Symbol("if") => self.choice(),
+            _ => self.operand().and_then(|base| self.power(base)),
+        }?;
+        while let Some(level) = self.level().filter(|&level| level >= loosest) {
+            left = self.chain(left, level).and_then(|node| self.build(node, start))?;
         }
+        self.nesting -= 1;
         Ok(left)
     }
 
-    /// Every recursion of the grammar passes through here, so this is where its depth is counted.
-    fn signed(&mut self) -> Result<Expr> {
-        self.nesting += 1;
-        self.check_depth(self.nesting)?;
-        let start = self.span.start;
-        let expr = if self.eat("+")? {
-            self.signed()?
-        } else if self.eat("-")? {
-            let inner = self.signed()?;
-            self.build(Node::Negate(inner.into()), start)?
-        } else {
-            self.power()?
-        };
-        self.nesting -= 1;
-        Ok(expr)
+    fn among<T: Copy>(&self, operators: &[(&'static str, T)]) -> Option<T> {
+        operators.iter().find(|(symbol, _)| self.sees(symbol)).map(|&(_, operator)| operator)
     }
 
-    fn power(&mut self) -> Result<Expr> {
+    /// The level of the present token, if it joins two operands.
+    fn level(&self) -> Option<Level> {
+        self.among(&[("or", Level::Or), ("and", Level::And)])
+            .or(self.among(&RELATIONS).map(|_| Level::Comparison))
+            .or(self.among(&SUMS).map(|_| Level::Sum))
+            .or(self.among(&TERMS).map(|_| Level::Term))
+    }
+
+    /// `first`, and every operand that an operator of `level` joins to it.
+    fn chain(&mut self, first: Expr, level: Level) -> Result<Node> {
+        let connect = |connective, first, rest: Vec<((), Expr)>| {
+            let rest = rest.into_iter().map(|((), condition)| condition);
+            Node::Connect(connective, [first].into_iter().chain(rest).collect())
+        };
+        match level {
+            Level::Or => (self.links(&[("or", ())], Level::And))
+                .map(|rest| connect(Connective::Or, first, rest)),
+            Level::And => (self.links(&[("and", ())], Level::Comparison))
+                .map(|rest| connect(Connective::And, first, rest)),
+            Level::Comparison => {
+                self.links(&RELATIONS, Level::Sum).map(|rest| Node::Compare(first.into(), rest))
+            }
+            Level::Sum => {
+                self.links(&SUMS, Level::Term).map(|rest| Node::Arithmetic(first.into(), rest))
+            }
+            Level::Term | Level::Signed => {
+                self.links(&TERMS, Level::Signed).map(|rest| Node::Arithmetic(first.into(), rest))
+            }
+        }
+    }
+
+    fn links<T: Copy>(
+        &mut self,
+        operators: &[(&'static str, T)],
+        operands: Level,
+    ) -> Result<Vec<(T, Expr)>> {
+        let mut links = Vec::new();
+        while let Some(operator) = self.among(operators) {
+            self.advance()?;
+            links.push((operator, self.climb(operands)?));
+        }
+        Ok(links)
+    }
+
+    fn prefixed(&mut self) -> Result<Expr> {
         let start = self.span.start;
-        let mut base = self.operand()?;
+        let node = match self.advance()? {
+            Token::Symbol("not") => Node::Not(self.climb(Level::Comparison)?.into()),
+            Token::Symbol("-") => Node::Negate(self.climb(Level::Signed)?.into()),
+            _ => self.climb(Level::Signed)?.node,
+        };
+        self.build(node, start)
+    }
+
+    fn choice(&mut self) -> Result<Expr> {
+        let start = self.span.start;
+        let mut part = |keyword| self.expect(keyword).and_then(|()| self.formula());
+        let parts = (|| Ok(Box::new([part("if")?, part("then")?, part("else")?])))();
+        let parts = parts.map_err(|error: Error| match error.help() {
+            Some(_) => error,
+            None => error.with_help("write a choice as `if CONDITION then VALUE else VALUE`"),
+        });
+        self.build(Node::If(parts?), start)
+    }
+
+    fn power(&mut self, mut base: Expr) -> Result<Expr> {
+        let start = base.span.start;
         if self.eat("%")? {
             base = self.build(Node::Percent(base.into()), start)?;
+        } else if self.eat("!")? {
+            base = self.build(Node::Call("factorial".to_owned(), vec![base]), start)?;
         }
         if !self.eat("^")? {
             return Ok(base);
         }
-        let exponent = self.signed()?;
-        self.build(Node::Binary(Operator::Power, base.into(), exponent.into()), start)
+        let exponent = self.climb(Level::Signed)?;
+        self.build(Node::Power(base.into(), exponent.into()), start)
     }
 
     fn operand(&mut self) -> Result<Expr> {
@@ -226,19 +282,72 @@ impl<'a> Parser<'a> {
         }
         let start = self.span.start;
         let node = match self.advance()? {
-            Token::Number(number) => Node::Number(number),
-            Token::Name(name, positions) if positions.is_empty() && self.eat("(")? => {
-                let arguments = self.separated(Self::sum)?;
-                self.expect(")")?;
-                Node::Call(name, arguments)
-            }
-            Token::Name(name, positions) => Node::Name(name, positions),
-            _ => {
-                let inner = self.sum()?;
-                self.expect(")")?;
-                inner.node
-            }
+            Token::Number(number) => Ok(Node::Number(number)),
+            Token::Name(name, positions) if positions.is_empty() => self.named(name),
+            Token::Name(name, positions) => Ok(Node::Name(name, positions)),
+            _ => self.formula().and_then(|inner| self.expect(")").map(|()| inner.node)),
         };
-        self.build(node, start)
+        self.build(node?, start)
+    }
+
+    fn named(&mut self, name: String) -> Result<Node> {
+        let (close, node): (_, fn(_, _) -> _) = match (&self.token, name.as_str()) {
+            (Token::Symbol("("), "sum") => return self.fold(Fold::Sum),
+            (Token::Symbol("("), "prod") => return self.fold(Fold::Product),
+            (Token::Symbol("("), _) => (")", Node::Call),
+            (Token::Symbol("["), _) => ("]", Node::Element),
+            _ => return Ok(Node::Name(name, Vec::new())),
+        };
+        self.advance()?;
+        let items = self.separated(Self::formula)?;
+        self.expect(close).map(|()| node(name, items))
+    }
+
+    fn fold(&mut self, fold: Fold) -> Result<Node> {
+        self.advance()?;
+        let run = self.sum().and_then(|index| self.run(&index)).map(Box::new);
+        let run = run.and_then(|run| self.expect(",").map(|()| run)).map_err(|error| {
+            if error.is_undecided() {
+                return error;
+            }
+            error.with_help("write `sum(k = 0..n, TERM)` or `prod(k = 1..n, FACTOR)`")
+        })?;
+        let term = self.formula()?;
+        self.expect(")").map(|()| Node::Fold(fold, run, term.into()))
+    }
+
+    /// The rest of `index = from..to`.
+    fn run(&mut self, index: &Expr) -> Result<Run> {
+        let name = index.as_name().ok_or_else(|| {
+            Error::malformed("expected the name of an index").at(self.source, index.span.clone())
+        })?;
+        let mut end = |symbol| self.expect(symbol).and_then(|()| self.sum());
+        let (from, to) = (end("=")?, end("..")?);
+        Ok(Run { index: name.to_owned(), index_span: index.span.clone(), from, to })
+    }
+
+    fn head(&mut self) -> Result<Head> {
+        let start = self.span.start;
+        let name = match &self.token {
+            Token::Name(name, positions) if positions.is_empty() => name.clone(),
+            _ => return Err(self.expected("a name")),
+        };
+        self.advance()?;
+        let mut patterns = Vec::new();
+        if self.eat("[")? {
+            patterns = self.separated(Self::pattern)?;
+            self.expect("]")?;
+        }
+        if self.token != Token::End {
+            return Err(self.expected("the end of the name").with_help(
+                "a name has letters, digits and `_`; indices go in square brackets, as in \"p[k]\"",
+            ));
+        }
+        Ok(Head { name, patterns, span: start..self.consumed })
+    }
+
+    fn pattern(&mut self) -> Result<Pattern> {
+        let first = self.sum()?;
+        if self.sees("=") { self.run(&first).map(Pattern::Run) } else { Ok(Pattern::Single(first)) }
     }
 }

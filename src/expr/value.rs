@@ -1,0 +1,69 @@
+//! The grammar of a parameter's value.
+//!
+//! ```text
+//! value = sum ".." sum [":" sum [":" "log"]] | list | "[" list "]" {"," "[" list "]"}
+//! list  = sum {"," sum}
+//! ```
+
+use std::ops::Range;
+
+use super::lexer::Token;
+use super::parser::Parser;
+use super::syntax::{Expr, Sampling, ValueSyntax};
+use crate::error::{Error, Result, Source};
+use crate::limits::Limits;
+
+/// Parses `span` of `source` as the value of a parameter.
+pub(crate) fn parse_value(
+    source: &Source,
+    span: Range<usize>,
+    limits: &Limits,
+) -> Result<ValueSyntax> {
+    Parser::whole(source, span, limits, Parser::value)
+}
+
+impl Parser<'_> {
+    fn value(&mut self) -> Result<ValueSyntax> {
+        if self.sees("[") {
+            return self.separated(Self::bracketed_list).map(ValueSyntax::Groups);
+        }
+        let mut items = self.separated(Self::sum)?;
+        if !self.sees("..") {
+            return Ok(ValueSyntax::List(items));
+        }
+        match items.pop() {
+            Some(from) if items.is_empty() => self.range(from),
+            _ => Err(self.range_in_list()),
+        }
+    }
+
+    fn range_in_list(&self) -> Error {
+        self.here(Error::malformed("a range cannot stand in a list"))
+            .with_help("give the range to one element, as in `rates.1=500..2000:7`")
+    }
+
+    fn range(&mut self, from: Expr) -> Result<ValueSyntax> {
+        self.expect("..")?;
+        let to = self.sum()?;
+        let count = if self.eat(":")? { Some(self.sum()?.into()) } else { None };
+        let mut sampling = Sampling::Linear;
+        if self.eat(":")? {
+            if self.token != Token::Name("log".to_owned(), Vec::new()) {
+                return Err(self.expected("`log`"));
+            }
+            self.advance()?;
+            sampling = Sampling::Logarithmic;
+        }
+        if self.sees(",") {
+            return Err(self.range_in_list());
+        }
+        Ok(ValueSyntax::Range { from, to, count, sampling })
+    }
+
+    fn bracketed_list(&mut self) -> Result<Vec<Expr>> {
+        self.expect("[")?;
+        let items = self.separated(Self::sum)?;
+        self.expect("]")?;
+        Ok(items)
+    }
+}
