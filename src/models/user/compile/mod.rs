@@ -1,0 +1,186 @@
+//! From a draft to a program and its declaration.
+
+mod control;
+mod definition;
+mod emitter;
+mod expression;
+mod function;
+mod names;
+
+use std::collections::HashMap;
+
+use super::draft::{ChainDraft, Draft, Reported};
+use super::program::{Chain, Control, Mode, Output, Program, Requirement, Routine, RoutineId};
+use crate::error::{Error, Result};
+use crate::limits::Limits;
+use crate::models::{Form, Kind, OutputSpec, Reading, Spec};
+use emitter::Emitter;
+use names::{Names, Sort};
+
+/// Parameters, outputs and forms are looked up by name, one after the other.
+const MOST_DECLARED: usize = 500;
+
+struct Compiler<'a> {
+    names: Names<'a>,
+    out: Emitter,
+    limits: &'a Limits,
+    forms: Vec<Form>,
+    /// The routine of each definition in each mode that is needed.
+    routines: HashMap<(usize, Mode), RoutineId>,
+    /// The routines that have no code yet, with their definitions.
+    pending: Vec<(RoutineId, usize)>,
+    /// The indices and loops that are open here.
+    depth: usize,
+    /// Whether a run reads each parameter exactly.
+    is_counted: Vec<bool>,
+}
+
+pub(super) fn compile(draft: &Draft, limits: &Limits) -> Result<(Spec, Program)> {
+    check_declared(draft.variables.len(), "parameters")?;
+    check_declared(draft.outputs.len(), "outputs")?;
+    let mut compiler = Compiler {
+        names: Names::new(draft)?,
+        out: Emitter::new(),
+        limits,
+        forms: forms(draft)?,
+        routines: HashMap::new(),
+        pending: Vec::new(),
+        depth: 0,
+        is_counted: vec![false; draft.variables.len()],
+    };
+    let mut spec = draft.spec.clone();
+    for output in &draft.outputs {
+        spec = spec.output(compiler.output(output)?);
+    }
+    compiler.out.program.chain = draft.chain.as_ref().map(|c| compiler.chain(c)).transpose()?;
+    // A slip in a value that nothing uses is reported too, and the file's first slip comes first.
+    for definition in 0..compiler.names.definitions.len() {
+        compiler.usual_routine(definition);
+    }
+    compiler.finish_routines()?;
+    for (variable, &is_counted) in draft.variables.iter().zip(&compiler.is_counted) {
+        let mut parameter = variable.parameter.clone();
+        parameter.algebraic = parameter.kind == Kind::Integer && !is_counted;
+        spec = spec.parameter(parameter);
+    }
+    // These come last, because a point is checked apart from any run.
+    compiler.requirements()?;
+    for form in &compiler.forms {
+        spec = spec.form(form.clone(), "as the file gives it");
+    }
+    if draft.equations.iter().any(|equation| equation.formulas.printed.is_some()) {
+        spec = spec
+            .reading(Reading::Corrected, "the file's formulas")
+            .reading(Reading::Printed, "with its `printed` formulas in their place");
+    }
+    Ok((spec, compiler.out.program))
+}
+
+/// Fails if a model may not have `count` parameters, outputs or forms.
+pub(crate) fn check_declared(count: usize, what: &str) -> Result<()> {
+    if count <= MOST_DECLARED {
+        return Ok(());
+    }
+    Err(Error::unsupported(format!("a model has up to {MOST_DECLARED} {what}")))
+}
+
+/// Every form that is named, in the order of first mention.
+fn forms(draft: &Draft) -> Result<Vec<Form>> {
+    let mut forms = Vec::new();
+    let named = draft.equations.iter().flat_map(|equation| &equation.formulas.forms);
+    for form in named.filter_map(|(form, _)| form.as_ref()) {
+        if !forms.contains(form) {
+            forms.push(form.clone());
+            check_declared(forms.len(), "forms")?;
+        }
+    }
+    Ok(forms)
+}
+
+impl Compiler<'_> {
+    /// Adds a routine that starts at the next instruction.
+    fn add_routine(&mut self, name: &str, indices: usize, mode: Mode) -> RoutineId {
+        let routine = Routine { name: name.to_owned(), indices, mode, entry: self.out.here() };
+        self.out.program.routines.push(routine);
+        RoutineId(self.out.program.routines.len() - 1)
+    }
+
+    /// The routine of a definition. Its code is written later.
+    fn routine(&mut self, definition: usize, mode: Mode) -> RoutineId {
+        if let Some(&routine) = self.routines.get(&(definition, mode)) {
+            return routine;
+        }
+        let defined = &self.names.definitions[definition];
+        let routine = self.add_routine(defined.name(), defined.indices(), mode);
+        self.routines.insert((definition, mode), routine);
+        self.pending.push((routine, definition));
+        routine
+    }
+
+    fn usual_routine(&mut self, definition: usize) -> RoutineId {
+        let is_condition = self.names.definitions[definition].sort == Sort::Condition;
+        self.routine(definition, if is_condition { Mode::Condition } else { Mode::Real })
+    }
+
+    fn finish_routines(&mut self) -> Result<()> {
+        while !self.pending.is_empty() {
+            let mut pending = std::mem::take(&mut self.pending);
+            pending.sort_by_key(|&(_, definition)| definition);
+            for (RoutineId(routine), definition) in pending {
+                self.out.program.routines[routine].entry = self.out.here();
+                self.definition(definition, self.out.program.routines[routine].mode)?;
+            }
+        }
+        Ok(())
+    }
+
+    fn output(&mut self, output: &Reported) -> Result<OutputSpec> {
+        let definition = self.names.definition(&output.definition)?;
+        let (routine, members) = (self.usual_routine(definition), self.members(definition)?);
+        let patterns = self.names.definitions[definition].cases.iter();
+        let mut patterns = patterns.flat_map(|case| &case.head.patterns);
+        let index = patterns.find_map(|pattern| self.names.index_of(pattern)).unwrap_or("k");
+        let spec = match members.as_slice() {
+            [] => output.spec.clone(),
+            _ => output.spec.clone().indexed(&index.to_uppercase()),
+        };
+        self.out.program.outputs.push(Output { name: spec.name.clone(), routine, members });
+        Ok(spec)
+    }
+
+    fn real_routine(&mut self, name: &str) -> Result<RoutineId> {
+        Ok(self.routine(self.names.definition(name)?, Mode::Real))
+    }
+
+    fn chain(&mut self, chain: &ChainDraft) -> Result<Chain> {
+        Ok(match chain {
+            ChainDraft::BirthDeath { birth, death, claim } => Chain::BirthDeath {
+                states: self.members(self.names.definition(birth)?)?[0],
+                birth: self.real_routine(birth)?,
+                death: self.real_routine(death)?,
+                claim: claim.as_ref().map(|claim| self.real_routine(claim)).transpose()?,
+            },
+            ChainDraft::Named { states, arcs, claims } => {
+                let arcs = arcs.iter().map(|(edge, rate)| Ok((*edge, self.real_routine(rate)?)));
+                let arcs = arcs.collect::<Result<_>>()?;
+                let routines =
+                    |claims: &Vec<String>| claims.iter().map(|c| self.real_routine(c)).collect();
+                let claims = claims.as_ref().map(routines).transpose()?;
+                Chain::Named { states: states.clone(), arcs, claims }
+            }
+        })
+    }
+
+    fn requirements(&mut self) -> Result<()> {
+        for condition in &self.names.draft.requirements {
+            let span = &condition.expr.span;
+            let routine = self.add_routine("", 0, Mode::Condition);
+            self.out.enter_formula(condition);
+            self.expression(&condition.expr, Mode::Condition)?;
+            self.out.control(Control::Return, span);
+            let (site, text) = (self.out.site(span), self.out.quote(span));
+            self.out.program.requirements.push(Requirement { routine, site, text });
+        }
+        self.finish_routines()
+    }
+}

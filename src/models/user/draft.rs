@@ -1,0 +1,112 @@
+//! A user's model as a reader finds it: parsed, with its names not yet looked up.
+
+use crate::chain::general::Edge;
+use crate::error::Source;
+use crate::expr::{Expr, Head};
+use crate::models::{Form, OutputSpec, Parameter, Spec};
+
+/// An expression with the text that its spans point into.
+#[derive(Clone, Debug)]
+pub(crate) struct Written {
+    pub expr: Expr,
+    pub source: Source,
+    /// The line of the file on which it starts; `None` if it is in no file.
+    pub line: Option<usize>,
+}
+
+/// The right sides of one equation.
+#[derive(Debug)]
+pub(crate) struct Formulas {
+    /// The first also stands in for every form that is not here.
+    pub forms: Vec<(Option<Form>, Written)>,
+    /// What replaces them all in the printed reading.
+    pub printed: Option<Written>,
+}
+
+impl Formulas {
+    pub fn only(formula: Written) -> Self {
+        Self { forms: vec![(None, formula)], printed: None }
+    }
+
+    pub fn iter(&self) -> impl Iterator<Item = &Written> {
+        self.forms.iter().map(|(_, formula)| formula).chain(&self.printed)
+    }
+}
+
+/// Equations with the same name are the cases of one definition.
+#[derive(Debug)]
+pub(crate) struct Equation {
+    /// A name that no formula can spell is private to the reader. An empty one is never shown.
+    pub head: Head,
+    /// The text that the head points into.
+    pub source: Source,
+    pub formulas: Formulas,
+}
+
+/// A parameter, and what formulas call it.
+#[derive(Debug)]
+pub(crate) struct Variable {
+    pub name: String,
+    pub parameter: Parameter,
+}
+
+/// An output, and the name of its definition.
+#[derive(Debug)]
+pub(crate) struct Reported {
+    pub definition: String,
+    pub spec: OutputSpec,
+}
+
+/// A chain, whose rates and claimed probabilities are given by names of definitions.
+#[derive(Debug)]
+pub(crate) enum ChainDraft {
+    /// The states are the indices that `birth` is defined for.
+    BirthDeath {
+        birth: String,
+        death: String,
+        claim: Option<String>,
+    },
+    Named {
+        states: Vec<String>,
+        arcs: Vec<(Edge, String)>,
+        claims: Option<Vec<String>>,
+    },
+}
+
+#[derive(Debug)]
+pub(crate) struct Draft {
+    /// The name, summary and source. Compiling adds the rest.
+    pub spec: Spec,
+    pub variables: Vec<Variable>,
+    /// Conditions that every point must meet.
+    pub requirements: Vec<Written>,
+    pub equations: Vec<Equation>,
+    pub outputs: Vec<Reported>,
+    pub chain: Option<ChainDraft>,
+    /// Remarks that go with every result.
+    pub notes: Vec<String>,
+}
+
+impl Draft {
+    pub fn new(spec: Spec) -> Self {
+        Self {
+            spec,
+            variables: Vec::new(),
+            requirements: Vec::new(),
+            equations: Vec::new(),
+            outputs: Vec::new(),
+            chain: None,
+            notes: Vec::new(),
+        }
+    }
+
+    /// Adds the output `value` of a model that is one formula.
+    pub fn add_result(&mut self, formula: Written, about: &str) {
+        let span = formula.expr.span.clone();
+        let head = Head { name: String::new(), patterns: Vec::new(), span };
+        let source = formula.source.clone();
+        self.equations.push(Equation { head, source, formulas: Formulas::only(formula) });
+        let spec = OutputSpec::new("value", about);
+        self.outputs.push(Reported { definition: String::new(), spec });
+    }
+}
