@@ -22,7 +22,7 @@ pub(crate) use cells::is_spreadsheet_error;
 pub use explanation::{Explanation, Finding};
 pub use layout::ColumnRule;
 pub use number::DecimalMark;
-pub(crate) use number::is_number;
+pub(crate) use number::{Notation, is_number};
 pub use sheet::Sheet;
 pub(crate) use sheet::{Entry, Row};
 pub use table::{CheckedCell, TableCheck, TableOptions, check_table};

@@ -29,14 +29,14 @@ impl FromStr for DecimalMark {
 
 /// A number with the digits that it was written with.
 #[derive(Clone, Debug, PartialEq, Eq)]
-pub(super) struct Written {
+pub(crate) struct Written {
     pub decimal: Decimal,
     pub is_percent: bool,
 }
 
 /// How one file writes its numbers.
 #[derive(Clone, Copy, Debug)]
-pub(super) struct Notation {
+pub(crate) struct Notation {
     /// The mark that decides a cell such as `1,234`, if it is known.
     pub mark: Option<DecimalMark>,
     /// Whether `1.234` may be a thousand and more.
