@@ -1,0 +1,81 @@
+//! `exactq sweep`
+
+use std::path::PathBuf;
+
+use super::Exit;
+use super::common::{Globals, Subject, parsed};
+use super::output::with_progress;
+use crate::accuracy::DEFAULT_DIGITS;
+use crate::accuracy::sweep::{Row, Shard, Sweep, SweepOptions};
+use crate::error::{Error, Result};
+use crate::report::sweep::options_of_saved;
+use crate::scalar::FloatFormat;
+
+/// Give true values over a grid, and on request errors and condition numbers
+#[derive(clap::Args)]
+#[command(after_help = "A range is a..b (every integer), a..b:COUNT or a..b:COUNT:log.\n\n\
+    Examples:\n  \
+    exactq sweep erlang-b servers=10..50:5 load=0.8*servers\n  \
+    exactq sweep erlang-b servers=10..400:40 load=1..1000:40:log --errors -o rows.csv")]
+pub(super) struct Args {
+    #[command(flatten)]
+    subject: Subject,
+    /// Significant digits of the true values
+    #[arg(long, value_name = "N", default_value_t = DEFAULT_DIGITS)]
+    digits: u32,
+    /// Measure each form's floating-point error too; --scalar and --form imply this
+    #[arg(long)]
+    errors: bool,
+    /// The float under test: f32, f64 or mpfr:BITS [default: f64]
+    #[arg(long, value_parser = parsed::<FloatFormat>)]
+    scalar: Option<FloatFormat>,
+    /// Give the condition number too
+    #[arg(long)]
+    condition: bool,
+    /// Cover only part I of N, counted from 1
+    #[arg(long, value_name = "I/N", value_parser = parsed::<Shard>)]
+    shard: Option<Shard>,
+    /// Read the rows from the CSV that this sweep or its shards wrote, instead of computing them
+    #[arg(long, value_name = "FILE", num_args = 1..)]
+    from: Vec<PathBuf>,
+}
+
+impl Args {
+    fn options(&self, globals: &Globals) -> Result<SweepOptions> {
+        let errors = self.errors || self.scalar.is_some() || self.subject.form.is_some();
+        let options = SweepOptions {
+            digits: self.digits,
+            errors: errors.then(|| self.scalar.unwrap_or_default()),
+            condition: self.condition,
+            shard: self.shard.unwrap_or_default(),
+        };
+        match self.from.first() {
+            Some(path) => options_of_saved(path, options, &globals.limits),
+            None => Ok(options),
+        }
+    }
+
+    pub fn run(self, globals: &Globals) -> Result<Exit> {
+        let (query, inputs) = self.subject.open(globals)?;
+        let (region, options) = (query.region(&inputs)?, self.options(globals)?);
+        let format = globals.output.chosen_format().unwrap_or_default();
+        let mut first_note = None;
+        let tally = with_progress(|progress| {
+            let sweep = Sweep::new(&query.with_progress(progress), &region, &options)?;
+            let each = |row: Row| {
+                first_note.get_or_insert(row.note);
+            };
+            globals.output.stream(|out| match self.from.as_slice() {
+                [] => sweep.write(format, out, each),
+                files => sweep.write_saved(files, format, out, each),
+            })
+        })?;
+        let Some(tally) = tally else { return Ok(Exit::Done) };
+        // One shard may well lie outside the domain. A whole grid that does is a mistake.
+        if self.shard.is_none() && tally.out_of_domain + tally.undefined == tally.points {
+            let reason = first_note.unwrap_or_default();
+            return Err(Error::domain(format!("no point of the grid has a value: {reason}")));
+        }
+        Ok(if tally.undecided > 0 { Exit::Undecided } else { Exit::Done })
+    }
+}

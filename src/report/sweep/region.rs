@@ -1,0 +1,75 @@
+//! How reports describe a box of inputs.
+
+use serde_json::{Value, json};
+
+use super::varies;
+use crate::models::{Axis, Point, Region, Sampling};
+use crate::report::table::{Table, row};
+use crate::scalar::spell;
+
+/// A range as the user would write it; for a grid, with its count and spacing.
+fn range_text(axis: &Axis, is_grid: bool) -> String {
+    let ends = format!("{}..{}", spell(&axis.from), spell(&axis.to));
+    let is_every = |count: &u64| axis.integer && axis.to.clone() - &axis.from < *count;
+    match axis.count.filter(|count| is_grid && !is_every(count)) {
+        Some(count) if axis.sampling == Sampling::Logarithmic => format!("{ends}:{count}:log"),
+        Some(count) => format!("{ends}:{count}"),
+        None => ends,
+    }
+}
+
+/// Name, value, unit and remark of each range, and then of each other input of `example`.
+pub(crate) fn settings(region: &Region, example: &Point, is_grid: bool) -> Vec<Vec<String>> {
+    /// A longer value is cut short.
+    const LONGEST: usize = 90;
+    let ranges = region
+        .axes()
+        .iter()
+        .map(|axis| row![axis.name, range_text(axis, is_grid), unit_of(region, axis), ""]);
+    let is_axis = |name: &str| region.axes().iter().any(|axis| axis.name == name);
+    let others = example.inputs().filter(|(parameter, _)| !is_axis(&parameter.name));
+    let others = others.map(|(parameter, input)| {
+        let mut value = input.value.to_string();
+        if let Some((cut, _)) = value.char_indices().nth(LONGEST) {
+            value.replace_range(cut.., "…");
+        }
+        let value = if varies(region, &parameter.name) { "varies" } else { &value };
+        let remark = if input.is_default { "(default)" } else { "" };
+        row![parameter.name, value, parameter.unit, remark]
+    });
+    ranges.chain(others).collect()
+}
+
+pub(crate) fn unit_of<'a>(region: &'a Region, axis: &Axis) -> &'a str {
+    let name = axis.name.split('.').next().unwrap_or_default();
+    region.model().spec().find_parameter(name).map_or("", |parameter| &parameter.unit)
+}
+
+/// The model's name and its settings.
+pub(crate) fn heading(region: &Region, example: &Point, is_grid: bool, details: &str) -> String {
+    let mut table = Table::default();
+    table.extend(settings(region, example, is_grid));
+    format!("{} ({details})\n{}", region.model().spec().name, table.text("  "))
+}
+
+/// The keys `model`, `ranges`, `inputs` (those that do not vary) and `defaults`.
+pub(crate) fn region_json(region: &Region, example: &Point, is_grid: bool) -> Value {
+    let range = |axis: &Axis| {
+        let mut range = json!({ "from": axis.from.to_string(), "to": axis.to.to_string() });
+        if is_grid {
+            range["count"] = axis.count.into();
+            range["log"] = (axis.sampling == Sampling::Logarithmic).into();
+        }
+        (axis.name.clone(), range)
+    };
+    let fixed = example.inputs().filter(|(parameter, _)| !varies(region, &parameter.name));
+    let fixed =
+        fixed.map(|(parameter, input)| (parameter.name.clone(), input.value.as_fractions()));
+    let defaults = example.inputs().filter(|(_, input)| input.is_default);
+    json!({
+        "model": region.model().spec().name,
+        "ranges": region.axes().iter().map(range).collect::<Value>(),
+        "inputs": fixed.collect::<Value>(),
+        "defaults": defaults.map(|(parameter, _)| parameter.name.as_str()).collect::<Value>(),
+    })
+}
