@@ -1,1 +1,205 @@
-//! Not built yet.
+//! The report of `hunt`.
+
+use serde_json::{Value, json};
+
+use super::Report;
+use super::parts::{
+    deviation_cells, deviation_json, figure_cell, figure_json, input_columns, inputs_json, merged,
+};
+use super::sweep::{Replay, heading, region_json};
+use super::table::{Table, row};
+use crate::accuracy::hunt::{Extent, Finding, FirstFailure, FormSummary, Hunt};
+use crate::scalar::spell;
+
+impl Hunt {
+    /// The command that measures a finding again.
+    pub fn replay(&self, finding: &Finding) -> String {
+        let line = Replay::at("certify", &finding.point).form(&finding.form);
+        line.output(&finding.answer.name).scalar(self.options.format).settings(&self.query).finish()
+    }
+
+    fn axis_name(&self, axis: usize) -> &str {
+        &self.region.axes()[axis].name
+    }
+
+    /// "load=100 servers=155"
+    pub(super) fn place(&self, finding: &Finding) -> String {
+        let pairs = self.region.axes().iter().zip(&finding.coordinates);
+        let pairs = pairs.map(|(axis, value)| format!("{}={}", axis.name, spell(value)));
+        pairs.collect::<Vec<_>>().join(" ")
+    }
+
+    /// "worst of 2000 samples: 37 ulps, in the literal form at load=3"
+    pub(super) fn headline(&self) -> String {
+        let (worst, measured) = (self.worst(), self.measured);
+        let among = match self.is_exhaustive {
+            true => format!("all {measured} points"),
+            false => format!("{measured} samples"),
+        };
+        let (ulps, form) = (&worst.error.ulps, &worst.form);
+        format!("worst of {among}: {ulps} ulps, in the {form} form at {}", self.place(worst))
+    }
+
+    /// Labelled facts about a finding.
+    pub(super) fn facts(&self, finding: &Finding) -> Vec<Vec<String>> {
+        let Finding { answer, value, error, verdict, .. } = finding;
+        let (relative, digits) = (&error.relative_error, error.digits);
+        vec![
+            row![answer.name, format!("{} ({})", answer.value, answer.status)],
+            row![format!("in {}", self.options.format), value],
+            row!["relative error", format!("{relative}, {digits} correct digits: {verdict}")],
+        ]
+    }
+
+    /// A header, and a line for each form.
+    pub(super) fn forms_table(&self) -> (Vec<String>, Vec<Vec<String>>) {
+        let line = |FormSummary { worst, failures, .. }: &FormSummary| {
+            let (error, output) = (&worst.error, &worst.answer.name);
+            let place = self.place(worst);
+            row![worst.form, failures, error.ulps, error.digits, worst.verdict, output, place]
+        };
+        let header = row!["form", "failures", "worst ulps", "digits", "verdict", "output", "at"];
+        (header, self.forms.iter().map(line).collect())
+    }
+
+    /// Where each failing form starts and stops failing.
+    pub(super) fn boundaries(&self) -> Vec<String> {
+        let held = match self.region.axes().len() {
+            1 => "",
+            _ => ", with the other ranges as at its worst point",
+        };
+        let lines = self.forms.iter().flat_map(|summary| {
+            let form = &summary.worst.form;
+            let sizes = summary.first_failures.iter().map(move |first| {
+                let (name, found) = (self.axis_name(first.axis), &first.finding);
+                let how = if first.is_exhaustive { "" } else { ", by bisection" };
+                let size = spell(&found.coordinates[first.axis]);
+                format!("{form} first fails at {name}={size} ({}{how}){held}", found.verdict)
+            });
+            sizes.chain(summary.extents.iter().map(move |Extent { axis, from, to }| {
+                let (name, from, to) = (self.axis_name(*axis), spell(from), spell(to));
+                format!("{form} was seen to fail over {name}={from}..{to}{held}")
+            }))
+        });
+        lines.collect()
+    }
+
+    /// What counts as a failure, and what the figures do not show.
+    pub(super) fn remarks(&self) -> Vec<String> {
+        let ulps = self.limit.max_ulps.iter().map(|ulps| format!("{} ulps", spell(ulps)));
+        let relative = self.limit.max_relative_error.iter();
+        let relative = relative.map(|error| format!("{} of the true value", spell(error)));
+        let limit = ulps.chain(relative).collect::<Vec<_>>().join(" or ");
+        let half = if self.options.tolerance.is_set() { "" } else { ", which is half of the bits" };
+        let mut remarks = vec![format!("a failure is an error above {limit}{half}")];
+        if self.undecided > 0 {
+            let count = self.undecided;
+            remarks.push(format!("{count} more points were out of reach within the limits"));
+        }
+        if !self.is_exhaustive {
+            remarks
+                .push("a sampled worst case is no bound; `exactq certify` proves one".to_owned());
+        }
+        remarks
+    }
+
+    fn finding_json(&self, finding: &Finding) -> Value {
+        let place = json!({
+            "inputs": inputs_json(&finding.point),
+            "output": finding.answer.name.as_str(),
+            "form": finding.form.name(),
+        });
+        let rest = json!({
+            "value": figure_json(&finding.answer.value),
+            "status": finding.answer.status.to_string(),
+            "float": figure_json(&finding.value),
+            "verdict": finding.verdict.to_string(),
+            "replay": self.replay(finding),
+        });
+        merged([place, deviation_json(Some(&finding.error)), rest])
+    }
+
+    fn summary_json(&self, summary: &FormSummary) -> Value {
+        let first = |FirstFailure { axis, finding, is_exhaustive }: &FirstFailure| {
+            let size = finding.coordinates[*axis].to_string();
+            let own = json!({ "size": size, "exhaustive": is_exhaustive });
+            (self.axis_name(*axis), merged([own, self.finding_json(finding)]))
+        };
+        let extent = |Extent { axis, from, to }: &Extent| {
+            (self.axis_name(*axis), json!({ "from": from.to_string(), "to": to.to_string() }))
+        };
+        json!({
+            "worst": self.finding_json(&summary.worst),
+            "failures": summary.failures,
+            "first_failure": summary.first_failures.iter().map(first).collect::<Value>(),
+            "failing_range": summary.extents.iter().map(extent).collect::<Value>(),
+        })
+    }
+}
+
+impl Report for Hunt {
+    fn text(&self) -> String {
+        let (worst, options) = (self.worst(), &self.options);
+        let mut facts = Table::default();
+        facts.extend(self.facts(worst).into_iter().chain([row!["replay", self.replay(worst)]]));
+        let (header, lines) = self.forms_table();
+        let mut forms = Table::new(header);
+        forms.extend(lines);
+        let (reading, format, seed) = (self.query.reading(), options.format, options.seed);
+        let details = format!("{reading} reading, testing {format}, seed {seed}");
+        let outcome = match self.passes() {
+            _ if !options.tolerance.is_set() => "",
+            Some(true) => "passed: no point that was tried breaks the limit\n",
+            Some(false) => "failed: a form breaks the limit\n",
+            None => "undecided: some points could not be held against the limit\n",
+        };
+        let parts = [
+            format!("{}\n{}", self.headline(), facts.text("  ")),
+            heading(&self.region, &worst.point, false, &details),
+            forms.text(""),
+            self.boundaries().iter().map(|line| format!("{line}\n")).collect(),
+            self.remarks().iter().map(|remark| format!("note: {remark}\n")).collect(),
+            outcome.to_owned(),
+        ];
+        parts.into_iter().filter(|part| !part.is_empty()).collect::<Vec<_>>().join("\n")
+    }
+
+    fn json(&self) -> Value {
+        let forms = self.forms.iter().map(|form| (form.worst.form.name(), self.summary_json(form)));
+        let rest = json!({
+            "reading": self.query.reading().name(),
+            "scalar": self.options.format.to_string(),
+            "seed": self.options.seed,
+            "samples": self.measured,
+            "undecided": self.undecided,
+            "exhaustive": self.is_exhaustive,
+            "max_ulps": self.limit.max_ulps.as_ref().map(spell),
+            "max_relative_error": self.limit.max_relative_error.as_ref().map(spell),
+            "worst": self.finding_json(self.worst()),
+            "forms": forms.collect::<Value>(),
+            "passed": self.passes().filter(|_| self.options.tolerance.is_set()),
+        });
+        merged([region_json(&self.region, &self.worst().point, false), rest])
+    }
+
+    fn csv(&self) -> String {
+        let results = row!["output", "value", "status", "form", "float"];
+        let errors = row!["ulps", "relative_error", "digits", "verdict", "finding"];
+        let mut table =
+            Table::new([input_columns(&self.worst().point).0, results, errors].concat());
+        for summary in &self.forms {
+            let firsts = summary.first_failures.iter().map(|first| {
+                (&first.finding, format!("first failing {}", self.axis_name(first.axis)))
+            });
+            for (finding, kind) in [(&summary.worst, "worst".to_owned())].into_iter().chain(firsts)
+            {
+                let Finding { point, answer, form, value, error, verdict, .. } = finding;
+                let [truth, value] = [&answer.value, value].map(figure_cell);
+                let results = row![answer.name, truth, answer.status, form, value];
+                let errors = deviation_cells(Some(error));
+                table.push([input_columns(point).1, results, errors, row![verdict, kind]].concat());
+            }
+        }
+        table.csv()
+    }
+}

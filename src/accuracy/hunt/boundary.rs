@@ -1,0 +1,112 @@
+//! Where along one axis a form starts and stops failing.
+
+use rayon::prelude::*;
+use rug::{Float, Integer, Rational};
+
+use super::{Finding, Gauge};
+use crate::scalar::{Decimal, Precision, Rounding};
+
+/// The least value of an integer parameter at which a form was seen to fail, the other ranges
+/// being held still. The value just below it does not fail.
+#[derive(Clone, Debug)]
+#[non_exhaustive]
+pub struct FirstFailure {
+    /// The position of the parameter among the axes.
+    pub axis: usize,
+    /// The failure.
+    pub finding: Finding,
+    /// True if every smaller value of the range was tried. Otherwise they were bisected.
+    pub is_exhaustive: bool,
+}
+
+/// How far failures were seen on both sides of a point, along one real axis.
+#[derive(Clone, Debug)]
+#[non_exhaustive]
+pub struct Extent {
+    /// The position of the parameter among the axes.
+    pub axis: usize,
+    /// The least failing value seen.
+    pub from: Rational,
+    /// The greatest failing value seen.
+    pub to: Rational,
+}
+
+/// The first size on the integer axis number `axis` at which a form of `gauge` fails, with the
+/// other axes at `coordinates`. It doubles the size until one fails, so small sizes come first.
+pub(crate) fn first_failure(
+    gauge: &Gauge<'_>,
+    coordinates: &[Rational],
+    axis: usize,
+) -> Option<FirstFailure> {
+    /// Failures can come and go, so up to this many smaller sizes are all tried.
+    const MOST_SCANNED: u32 = 1024;
+    let range = &gauge.region.axes()[axis];
+    let offset = |value: &Rational| (value.clone() - &range.from).into_numer_denom().0;
+    let failure = |offset: &Integer| gauge.failure(coordinates, axis, range.from.clone() + offset);
+
+    let last = offset(&range.to);
+    let doubling = (0..last.significant_bits()).map(|bits| (Integer::from(1) << bits) - 1);
+    let mut probes: Vec<Integer> = doubling.chain([offset(&coordinates[axis]), last]).collect();
+    probes.sort();
+    probes.dedup();
+    let (position, mut finding) =
+        probes.iter().enumerate().find_map(|(position, at)| Some((position, failure(at)?)))?;
+
+    let mut failing = probes[position].clone();
+    let mut passing = position.checked_sub(1).map_or(Integer::from(-1), |at| probes[at].clone());
+    while failing.clone() - &passing > 1 {
+        let middle: Integer = (failing.clone() + &passing) / 2;
+        match failure(&middle) {
+            Some(found) => (failing, finding) = (middle, found),
+            None => passing = middle,
+        }
+    }
+    let below = failing.to_u32().filter(|&below| below <= MOST_SCANNED);
+    let earlier = (0..below.unwrap_or(0)).into_par_iter().find_map_first(|at| failure(&at.into()));
+    Some(FirstFailure { axis, finding: earlier.unwrap_or(finding), is_exhaustive: below.is_some() })
+}
+
+/// Walks outward from the failing point `coordinates` in growing steps, until the form recovers.
+pub(super) fn extent(gauge: &Gauge<'_>, coordinates: &[Rational], axis: usize) -> Extent {
+    let range = &gauge.region.axes()[axis];
+    let (from, to) = rayon::join(
+        || last_failure_toward(gauge, coordinates, axis, &range.from),
+        || last_failure_toward(gauge, coordinates, axis, &range.to),
+    );
+    Extent { axis, from, to }
+}
+
+fn last_failure_toward(
+    gauge: &Gauge<'_>,
+    coordinates: &[Rational],
+    axis: usize,
+    end: &Rational,
+) -> Rational {
+    /// Rounding errors cancel by luck, so one good point does not end a bad region.
+    const PASSES_IN_A_ROW: u32 = 4;
+    const MOST_STEPS: u32 = 128;
+    let start = &coordinates[axis];
+    let way = end.clone() - start;
+    let exponent = |value: &Rational| Float::with_val(8, value).get_exp();
+    let binades = exponent(&way).zip(exponent(start)).map_or(0, |(way, start)| way - start);
+    let halvings = gauge.options.format.precision().saturating_add_signed(binades);
+    let stride = halvings.div_ceil(MOST_STEPS).max(1);
+
+    let (mut last, mut passes) = (start.clone(), 0);
+    for step in (0..=halvings / stride).rev().filter(|_| !way.is_zero()) {
+        let distance = way.clone() >> (step * stride);
+        let place = Decimal::round(&distance, Precision::Significant(2), Rounding::Nearest);
+        let value = Decimal::round(
+            &(distance + start),
+            Precision::LastPlace(place.exponent()),
+            Rounding::Nearest,
+        );
+        let value = if step == 0 { end.clone() } else { value.to_rational() };
+        match gauge.failure(coordinates, axis, value.clone()) {
+            Some(_) => (last, passes) = (value, 0),
+            None if passes + 1 == PASSES_IN_A_ROW => break,
+            None => passes += 1,
+        }
+    }
+    last
+}

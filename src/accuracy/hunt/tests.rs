@@ -1,0 +1,94 @@
+use rug::{Integer, Rational};
+
+use super::{Gauge, Hunt, HuntOptions, first_failure, hard_samples, hunt};
+use crate::accuracy::{Tolerance, Verdict};
+use crate::models::{Domain, Formula, Job, OutputSpec, Outputs, Parameter, Region, Spec};
+use crate::scalar::FloatFormat;
+use crate::{Model, Query, Real, Result};
+
+fn open(model: &str, inputs: &str) -> (Query, Region) {
+    let query = Query::new(&Model::builtin(model).unwrap());
+    let region = query.region(&inputs.parse().unwrap()).unwrap();
+    (query, region)
+}
+
+fn run(query: &Query, region: &Region, seed: u64, samples: u64) -> Hunt {
+    hunt(query, region, &HuntOptions { seed, samples, ..HuntOptions::default() }).unwrap()
+}
+
+#[test]
+fn samples_reach_full_load_the_edges_and_small_magnitudes() {
+    let (_, region) = open("mmck", "arrival_rate=0..100 service_rate=3.7 servers=7 capacity=20");
+    let samples = hard_samples(&region, FloatFormat::F64, 1, 600);
+    let rates: Vec<f64> = samples.iter().map(|sample| sample[0].to_f64()).collect();
+    let near =
+        |centre: f64| rates.iter().any(|rate| (1e-14..1e-6).contains(&(rate - centre).abs()));
+    assert!(near(7.0 * 3.7) && near(0.0) && near(100.0));
+    assert!(rates.iter().all(|rate| (0.0..=100.0).contains(rate)));
+    assert_eq!(samples, hard_samples(&region, FloatFormat::F64, 1, 600));
+    assert_ne!(samples, hard_samples(&region, FloatFormat::F64, 2, 600));
+}
+
+#[test]
+fn samples_stay_in_the_domain() {
+    let (_, region) = open("mmck", "arrival_rate=1 service_rate=0..2 servers=1..50 capacity=1..30");
+    let samples = hard_samples(&region, FloatFormat::F32, 1, 200);
+    assert!(samples.len() > 100);
+    assert!(samples.iter().all(|sample| sample[0] > 0 && sample[1] <= sample[2]));
+}
+
+#[test]
+fn every_seed_finds_the_narrow_region_at_full_load() {
+    let (query, region) = open("mmck", "arrival_rate=0.5..2 service_rate=1 servers=1 capacity=10");
+    for seed in 0..3 {
+        let found = run(&query, &region, seed, 100);
+        let worst = found.worst();
+        assert_eq!((worst.form.name(), worst.error.digits), ("literal", 0));
+        let extent = &found.forms[0].extents[0];
+        assert!(extent.from > 0.99 && extent.from < 1 && extent.to > 1 && extent.to < 1.01);
+        assert_eq!(found.form("stable").unwrap().failures, 0);
+    }
+}
+
+/// (x² − 2)², multiplied out. It cancels at √2, which no other input hints at.
+struct HiddenRoot;
+
+impl Formula for HiddenRoot {
+    fn spec(&self) -> Spec {
+        let spec = Spec::new("hidden", "").parameter(Parameter::real("x", "", Domain::any()));
+        spec.output(OutputSpec::new("y", ""))
+    }
+
+    fn evaluate<S: Real>(&self, job: &Job<'_, S>) -> Result<Outputs<S>> {
+        let (x, four) = (job.scalar("x")?, S::integer(4, job.cx));
+        let mut outputs = Outputs::new();
+        outputs.number("y", x.power(4, job.cx) - four.clone() * x * x + four);
+        Ok(outputs)
+    }
+}
+
+#[test]
+fn refinement_closes_in_on_a_point_that_sampling_misses() {
+    let query = Query::new(&Model::new(HiddenRoot));
+    let region = query.region(&"x=0..10".parse().unwrap()).unwrap();
+    let found = run(&query, &region, 1, 1000);
+    assert!((found.worst().coordinates[0].to_f64() - 2_f64.sqrt()).abs() < 1e-7);
+}
+
+#[test]
+fn the_first_failing_size_is_where_the_power_overflows() {
+    let first = (1..).find(|&n| Integer::from(Integer::u_pow_u(100, n)) > f64::MAX).unwrap();
+    let (query, region) = open("erlang-b", "servers=1..1000000 load=100");
+    let gauge = Gauge::new(&query, &region, FloatFormat::F64, &Tolerance::default());
+    let found = first_failure(&gauge, &[Rational::from(1)], 0).unwrap();
+    assert_eq!(found.finding.coordinates, [first]);
+    assert_eq!((found.finding.verdict, found.is_exhaustive), (Verdict::Overflow, true));
+}
+
+#[test]
+fn an_answer_too_small_for_the_format_is_no_failure() {
+    // B(200, 1) is 4.7e-376, so 0 is the nearest double.
+    let (query, region) = open("erlang-b", "servers=195..200 load=1");
+    let found = run(&query.with_form("stable").unwrap(), &region, 1, 100);
+    assert_eq!((found.is_exhaustive, found.measured, found.forms[0].failures), (true, 6, 0));
+}
