@@ -10,6 +10,7 @@ use crate::error::Result;
 use crate::scalar::bound::ErrorBound;
 use crate::scalar::shadow::Shadow;
 use crate::scalar::symbolic::Symbolic;
+use crate::scalar::trace::Trace;
 use crate::scalar::{Dual, Exact, Interval, Machine, Real};
 
 /// What one evaluation is expected to take, so that too much can be refused before it starts.
@@ -72,6 +73,7 @@ pub(crate) trait Erased:
     + Runs<Shadow>
     + Runs<ErrorBound>
     + Runs<Symbolic>
+    + Runs<Trace>
 {
     fn check(&self, point: &Point) -> Result<()>;
     fn estimate(&self, query: &Query, point: &Point) -> Result<Cost>;

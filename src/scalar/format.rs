@@ -117,12 +117,19 @@ impl FromStr for FloatFormat {
 /// assert_eq!(nearest_f64(&(Rational::from(1) >> 1075_u32)), 0.0); // a tie
 /// ```
 pub fn nearest_f64(value: &Rational) -> f64 {
-    // Both parts are exact doubles, so IEEE division rounds once.
-    let small = |part: &rug::Integer| part.significant_bits() <= f64::MANTISSA_DIGITS;
-    if small(value.numer()) && small(value.denom()) {
-        return value.numer().to_f64() / value.denom().to_f64();
+    match as_doubles(value) {
+        Some((numerator, denominator)) => numerator / denominator,
+        None => with_sticky_bit(value).to_f64(),
     }
-    with_sticky_bit(value).to_f64()
+}
+
+/// The numerator and the denominator, if both are exact doubles.
+pub(super) fn as_doubles(value: &Rational) -> Option<(f64, f64)> {
+    let exact = |part: &rug::Integer| {
+        let part = part.to_i64().filter(|part| part.unsigned_abs() <= 1 << f64::MANTISSA_DIGITS)?;
+        Some(part as f64)
+    };
+    exact(value.numer()).zip(exact(value.denom()))
 }
 
 /// The `f32` nearest to `value`, ties to even, subnormals and overflow included.

@@ -22,6 +22,7 @@ macro_rules! by_value_operators {
     };
 }
 
+mod ball;
 pub(crate) mod bound;
 mod comparison;
 mod decimal;
@@ -37,8 +38,10 @@ mod rational;
 pub(crate) mod root;
 pub(crate) mod shadow;
 pub(crate) mod symbolic;
+pub(crate) mod trace;
 mod traits;
 
+pub(crate) use ball::Ball;
 pub use comparison::{Comparison, Undecided};
 pub(crate) use decimal::spell;
 pub use decimal::{Decimal, Precision, Rounding};

@@ -6,10 +6,10 @@ use rug::ops::Pow;
 use rug::{Float, Integer, Rational};
 
 use super::format::with_sticky_bit;
-use super::{Comparison, Extended, Real, Scalar, nearest_f32, nearest_f64};
+use super::{Ball, Comparison, Extended, Real, Scalar, nearest_f32, nearest_f64};
 
 macro_rules! native_scalar {
-    ($float:ident, $nearest:ident, $from_mpfr:ident) => {
+    ($float:ident, $nearest:ident, $from_mpfr:ident, $quick_power:expr) => {
         impl Scalar for $float {
             type Context = ();
             type Wide = Extended<$float>;
@@ -43,10 +43,10 @@ macro_rules! native_scalar {
                     0 => 1.0,
                     1 => *self,
                     2 => self * self,
-                    _ => {
+                    _ => $quick_power(*self, exponent).unwrap_or_else(|| {
                         let base = Float::with_val($float::MANTISSA_DIGITS, *self);
                         with_sticky_bit((&base).pow(&Integer::from(exponent))).$from_mpfr()
-                    }
+                    }),
                 }
             }
 
@@ -101,5 +101,10 @@ macro_rules! native_scalar {
     };
 }
 
-native_scalar!(f32, nearest_f32, to_f32);
-native_scalar!(f64, nearest_f64, to_f64);
+/// The correctly rounded power, where a ball is narrow enough to tell it: nearly always.
+fn power_by_ball(base: f64, exponent: u64) -> Option<f64> {
+    Ball::from(base).power(exponent).nearest_double()
+}
+
+native_scalar!(f32, nearest_f32, to_f32, |_, _| None::<f32>);
+native_scalar!(f64, nearest_f64, to_f64, power_by_ball);

@@ -105,13 +105,7 @@ pub trait Scalar:
 
     /// `self` to a power, with 0⁰ = 1. Floats round once, as an ideal `pow` does.
     fn power(&self, exponent: u64, cx: &Self::Context) -> Self {
-        let Some(top_bit) = exponent.checked_ilog2() else {
-            return Self::one(cx);
-        };
-        (0..top_bit).rev().fold(self.clone(), |power, bit| {
-            let square = power.clone() * power;
-            if exponent >> bit & 1 == 1 { square * self } else { square }
-        })
+        power_by_squaring(self, exponent, cx)
     }
 
     /// Names the formula that the next operations belong to, and the loop index if there is one.
@@ -171,6 +165,16 @@ pub trait Real: Scalar {
     fn root(f: &dyn Fn(&Self) -> Self, low: &Self, high: &Self, cx: &Self::Context) -> Self {
         root::bracket(f, low, high, cx).value()
     }
+}
+
+pub(super) fn power_by_squaring<S: Scalar>(base: &S, exponent: u64, cx: &S::Context) -> S {
+    let Some(top_bit) = exponent.checked_ilog2() else {
+        return S::one(cx);
+    };
+    (0..top_bit).rev().fold(base.clone(), |power, bit| {
+        let square = power.clone() * power;
+        if exponent >> bit & 1 == 1 { square * base } else { square }
+    })
 }
 
 /// Adds `terms` from left to right; 0 if there are none.

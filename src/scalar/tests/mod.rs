@@ -1,9 +1,11 @@
+mod ball;
 mod decimal;
 mod dual;
 mod exact;
 mod floats;
 mod interval;
 mod root;
+mod trace;
 
 use proptest::prelude::*;
 use rug::Rational;
@@ -73,7 +75,10 @@ impl Program {
 
     /// Every value, the inputs first.
     fn run<S: Scalar>(&self, cx: &S::Context) -> Vec<S> {
-        let mut values: Vec<S> = self.inputs.iter().map(|input| S::rational(input, cx)).collect();
+        self.run_on(self.inputs.iter().map(|input| S::rational(input, cx)).collect(), cx)
+    }
+
+    fn run_on<S: Scalar>(&self, mut values: Vec<S>, cx: &S::Context) -> Vec<S> {
         for &(operation, left, right) in &self.steps {
             let (x, y) = (&values[left % values.len()], &values[right % values.len()]);
             values.push(operation.apply(x.clone(), y, cx));
