@@ -4,7 +4,7 @@ use rug::Rational;
 
 use super::inputs::Assignment;
 use super::rule::{Rule, Scope, takes};
-use super::{Axis, Input, Inputs, Point};
+use super::{Axis, Input, Inputs, Point, Slot};
 use crate::error::{Error, ErrorKind, Result};
 use crate::expr::ValueSyntax;
 use crate::limits::{Limit, Limits};
@@ -123,6 +123,26 @@ impl Region {
         let varies = |&need: &usize| self.varying.iter().any(|(rule, _)| rule.parameter == need);
         let rules = self.varying.iter().map(|(rule, _)| rule);
         rules.filter(move |rule| rule.needs.iter().any(varies)).map(|rule| rule.assignment.name())
+    }
+
+    /// Where in `point` the coordinate of this axis goes, if it is real and nothing else depends on it.
+    pub(crate) fn free_slot(&self, axis: usize, point: &Point) -> Option<Slot> {
+        let (own, _) = self.varying.iter().find(|(_, of)| *of == Some(axis))?;
+        let parameter = own.parameter;
+        let declared = &self.model.spec().parameters[parameter];
+        let input = point.by_position()[parameter].as_ref()?;
+        let offset_of = |rule: &Rule| input.value.offset(declared, &rule.positions).ok();
+        let offset = offset_of(own)?;
+        // A list is assigned before its elements, so only another element can overwrite this one.
+        let overwrites = |rule: &Rule| {
+            rule.parameter == parameter
+                && !rule.positions.is_empty()
+                && offset_of(rule) == Some(offset)
+        };
+        let mut others =
+            self.varying.iter().filter(|(_, of)| *of != Some(axis)).map(|(rule, _)| rule);
+        let is_free = !others.any(|rule| rule.needs.contains(&parameter) || overwrites(rule));
+        (is_free && declared.kind == Kind::Real).then_some(Slot { parameter, offset })
     }
 
     /// The point with one coordinate for each axis. They need not lie on the grid or in the box.

@@ -50,6 +50,22 @@ impl Point {
         &self.inputs
     }
 
+    /// Changes the numbers at `slots` in place, without allocating. If it returns false, the point
+    /// is outside the domain and must not be used until a later call returns true.
+    #[must_use]
+    pub(crate) fn move_to(&mut self, slots: &[Slot], numbers: &[Rational]) -> bool {
+        let parameters = &self.model.spec().parameters;
+        for (slot, number) in slots.iter().zip(numbers) {
+            match &mut self.inputs[slot.parameter] {
+                Some(input) if parameters[slot.parameter].admits(number) => {
+                    input.value.numbers_mut()[slot.offset].clone_from(number);
+                }
+                _ => return false,
+            }
+        }
+        self.model.validate(self).is_ok()
+    }
+
     /// The inputs to echo: each parameter that has a value, except bulk data from a file.
     pub fn inputs(&self) -> impl Iterator<Item = (&Parameter, &Input)> {
         let pairs = self.model.spec().parameters.iter().zip(&self.inputs);
