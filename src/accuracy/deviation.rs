@@ -113,7 +113,7 @@ impl Deviation {
     }
 }
 
-fn correct_digits(relative_error: &Float) -> u32 {
+pub(crate) fn correct_digits(relative_error: &Float) -> u32 {
     let (mantissa, exponent) = relative_error.to_f64_exp();
     // The cast saturates: to 0 for an error above 1, and to the maximum for none.
     -(mantissa.log10() + f64::from(exponent) * std::f64::consts::LOG10_2) as u32

@@ -33,14 +33,14 @@ pub(crate) fn constant(source: &Source, limits: &Limits) -> Result<Rational> {
     evaluate(&expr, source, &no_names, limits)
 }
 
-struct Evaluator<'a> {
-    source: &'a Source,
-    constant: Constant<'a>,
-    limits: &'a Limits,
+pub(super) struct Evaluator<'a> {
+    pub source: &'a Source,
+    pub constant: Constant<'a>,
+    pub limits: &'a Limits,
 }
 
 impl Evaluator<'_> {
-    fn value(&self, expr: &Expr) -> Result<Rational> {
+    pub fn value(&self, expr: &Expr) -> Result<Rational> {
         self.node(&expr.node).map_err(|error| error.at(self.source, expr.span.clone()))
     }
 
@@ -93,7 +93,7 @@ impl Evaluator<'_> {
         self.apply(function, &values)
     }
 
-    fn apply(&self, function: &str, values: &[Rational]) -> Result<Rational> {
+    pub fn apply(&self, function: &str, values: &[Rational]) -> Result<Rational> {
         let value = match (function, values) {
             ("min", _) => values.iter().min().cloned(),
             ("max", _) => values.iter().max().cloned(),

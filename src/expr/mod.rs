@@ -4,12 +4,14 @@ pub(crate) mod arithmetic;
 mod exact;
 mod lexer;
 mod parser;
+mod range;
 mod syntax;
 mod value;
 
 pub(crate) use exact::{constant, evaluate};
 pub(crate) use lexer::is_name;
 pub(crate) use parser::{check_depth, parse_expression, parse_head, parse_run};
+pub(crate) use range::{Span, enclose};
 pub use syntax::Sampling;
 pub(crate) use syntax::{
     Binding, Connective, Expr, Fold, Head, Node, Operator, Order, Pattern, Relation, Run,

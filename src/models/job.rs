@@ -25,7 +25,7 @@ pub struct Job<'a, S: Scalar> {
 impl<S: Scalar> Job<'_, S> {
     /// The numbers of a parameter, real or integer, as scalars.
     pub fn scalars(&self, name: &str) -> Result<&[S]> {
-        self.point.input(name)?;
+        self.point.shape_of(name)?;
         Ok(&self.scalars[self.point.model().spec().position(name)?])
     }
 
@@ -36,7 +36,7 @@ impl<S: Scalar> Job<'_, S> {
 
     /// The numbers of a parameter, with one slice for each element of its list.
     pub fn groups(&self, name: &str) -> Result<Vec<&[S]>> {
-        Ok(split(self.scalars(name)?, &self.point.input(name)?.value.group_lengths()))
+        Ok(split(self.scalars(name)?, &self.point.shape_of(name)?.value.group_lengths()))
     }
 
     /// Whether this output, or any member of this family, will be reported. A formula may skip

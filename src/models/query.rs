@@ -237,6 +237,7 @@ impl Query {
             numbers.map(|(offset, number)| convert(Slot { parameter, offset }, number)).collect()
         });
         let scalars = scalars.collect();
+        point.set_all_read(false);
         let job = Job { cx, point, reading: self.reading, form: self.form(), query: self, scalars };
         self.select(Runs::<S>::run(self.model.formula(), &job)?)
     }

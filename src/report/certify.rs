@@ -8,7 +8,9 @@ use super::parts::{
     input_columns, merged, notes_text, subject_json,
 };
 use super::table::{Table, row};
-use crate::accuracy::{Certificate, CertifiedOutput, Condition, Deviation, Figure, Measurement};
+use crate::accuracy::{
+    Certificate, CertifiedOutput, Condition, Deviation, Figure, Measurement, Tolerance,
+};
 use crate::scalar::spell;
 
 /// "66.1 (rates.1 33.0, service_rate 33.0)": the total, and the largest terms.
@@ -25,6 +27,14 @@ pub(super) fn condition_text(condition: &Condition) -> String {
     }
     let total = Figure::of_float(&condition.total, 3);
     if texts.is_empty() { total.to_string() } else { format!("{total} ({})", texts.join(", ")) }
+}
+
+/// "4 ulps and a relative error of 1e-12"
+pub(super) fn limit_text(tolerance: &Tolerance) -> String {
+    let ulps = tolerance.max_ulps.iter().map(|ulps| format!("{} ulps", spell(ulps)));
+    let relative = tolerance.max_relative_error.iter();
+    let relative = relative.map(|error| format!("a relative error of {}", spell(error)));
+    ulps.chain(relative).collect::<Vec<_>>().join(" and ")
 }
 
 impl Certificate {
@@ -102,12 +112,7 @@ impl Report for Certificate {
         text += &notes_text(&self.notes);
         let tolerance = &self.options.tolerance;
         if tolerance.is_set() {
-            let ulps = tolerance.max_ulps.iter().map(|ulps| format!("{} ulps", spell(ulps)));
-            let relative = tolerance
-                .max_relative_error
-                .iter()
-                .map(|error| format!("a relative error of {}", spell(error)));
-            let limit = ulps.chain(relative).collect::<Vec<_>>().join(" and ");
+            let limit = limit_text(tolerance);
             text += &match self.passes() {
                 Some(true) => format!("\npassed: every form is within {limit}\n"),
                 Some(false) => format!("\nfailed: a form is not within {limit}\n"),

@@ -113,6 +113,12 @@ pub trait Scalar:
     #[inline]
     fn step(_cx: &Self::Context, _formula: &str, _index: Option<u64>) {}
 
+    /// Whether a decided comparison is sure to come out the same without rounding, for every input
+    /// that the values stand for. A choice that must be exact need not then be made again.
+    fn proves_comparisons() -> bool {
+        false
+    }
+
     /// The bits in an exact fraction, which grow as a run goes on; 0 for any other scalar.
     fn exact_bits(&self) -> u64 {
         self.as_rational().map_or(0, super::bit_size)

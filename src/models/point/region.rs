@@ -6,7 +6,7 @@ use super::inputs::Assignment;
 use super::rule::{Rule, Scope, takes};
 use super::{Axis, Input, Inputs, Point, Slot};
 use crate::error::{Error, ErrorKind, Result};
-use crate::expr::ValueSyntax;
+use crate::expr::{self, Span, ValueSyntax};
 use crate::limits::{Limit, Limits};
 use crate::models::declare::Fallback;
 use crate::models::{Kind, Model, Spec};
@@ -156,6 +156,48 @@ impl Region {
             self.apply(rule, axis.map(|axis| &coordinates[axis]), &mut inputs)?;
         }
         Point::new(&self.model, inputs)
+    }
+
+    /// For each number of each parameter, a span that holds its value at every point of `part`,
+    /// which has one span for each axis. It is `None` if a tied value cannot be enclosed.
+    pub(crate) fn spans(&self, part: &[Span], sample: &Point) -> Option<Vec<Vec<Span>>> {
+        let (spec, inputs) = (self.model.spec(), sample.by_position());
+        let offset = |position: usize, positions: &[u64]| {
+            inputs[position].as_ref()?.value.offset(&spec.parameters[position], positions).ok()
+        };
+        let fixed = self.fixed.iter().map(|input| {
+            input
+                .iter()
+                .flat_map(|input| input.value.numbers())
+                .cloned()
+                .map(Span::single)
+                .collect()
+        });
+        let mut spans: Vec<Vec<Span>> = fixed.collect();
+        for (rule, axis) in &self.varying {
+            let named = |name: &str, positions: &[u64]| {
+                let position = spec.position(name).ok()?;
+                spans[position].get(offset(position, positions)?).cloned()
+            };
+            let enclose = |item| expr::enclose(item, &rule.assignment.source, &named, &self.limits);
+            let mut values: Vec<Span> = match axis {
+                Some(axis) => vec![part[*axis].clone()],
+                None => rule
+                    .syntax
+                    .as_ref()?
+                    .expressions()
+                    .into_iter()
+                    .map(enclose)
+                    .collect::<Option<_>>()?,
+            };
+            if rule.positions.is_empty() {
+                spans[rule.parameter] = values;
+            } else {
+                *spans[rule.parameter].get_mut(offset(rule.parameter, &rule.positions)?)? =
+                    values.pop()?;
+            }
+        }
+        Some(spans)
     }
 
     /// The number of grid points. It fails if a real range has no count, or if there are too many.

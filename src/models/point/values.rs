@@ -1,6 +1,8 @@
 //! An exact value for every parameter of a model.
 
 use std::fmt;
+use std::sync::Arc;
+use std::sync::atomic::{AtomicBool, Ordering};
 
 use rug::Rational;
 
@@ -27,6 +29,8 @@ pub struct Input {
 pub struct Point {
     model: Model,
     inputs: Vec<Option<Input>>,
+    /// For a watched point, whether each parameter's exact value has been read.
+    reads: Option<Arc<[AtomicBool]>>,
 }
 
 impl Point {
@@ -35,7 +39,7 @@ impl Point {
         for (parameter, input) in model.spec().parameters.iter().zip(&inputs) {
             input.iter().try_for_each(|input| check_domain(parameter, &input.value))?;
         }
-        let point = Self { model: model.clone(), inputs };
+        let point = Self { model: model.clone(), inputs, reads: None };
         model.validate(&point)?;
         Ok(point)
     }
@@ -45,8 +49,27 @@ impl Point {
         &self.model
     }
 
+    /// This point, recording which exact values a formula reads. A bound over a range holds only if
+    /// the formula sees the varying parameters through their scalars alone.
+    pub(crate) fn watched(self) -> Self {
+        let reads = self.inputs.iter().map(|_| AtomicBool::new(false)).collect();
+        Self { reads: Some(reads), ..self }
+    }
+
+    /// Whether the last run on this watched point read the exact value of a parameter.
+    pub(crate) fn was_read(&self, position: usize) -> bool {
+        self.reads.as_ref().is_none_or(|reads| reads[position].load(Ordering::Relaxed))
+    }
+
+    /// Records every parameter as read, or as not read.
+    pub(in crate::models) fn set_all_read(&self, is_read: bool) {
+        let reads = self.reads.iter().flat_map(|reads| reads.iter());
+        reads.for_each(|read| read.store(is_read, Ordering::Relaxed));
+    }
+
     /// The input of each parameter in the order declared; `None` where it is absent.
     pub(crate) fn by_position(&self) -> &[Option<Input>] {
+        self.set_all_read(true);
         &self.inputs
     }
 
@@ -68,6 +91,7 @@ impl Point {
 
     /// The inputs to echo: each parameter that has a value, except bulk data from a file.
     pub fn inputs(&self) -> impl Iterator<Item = (&Parameter, &Input)> {
+        self.set_all_read(true);
         let pairs = self.model.spec().parameters.iter().zip(&self.inputs);
         pairs.filter_map(|(parameter, input)| Some((parameter, input.as_ref()?))).filter(
             |(parameter, input)| {
@@ -85,11 +109,19 @@ impl Point {
 
     /// Whether the parameter has a value. Only an optional one can lack it.
     pub fn has(&self, name: &str) -> bool {
-        self.input(name).is_ok()
+        self.shape_of(name).is_ok()
     }
 
     /// The parameter's value, and whether it is the default.
     pub fn input(&self, name: &str) -> Result<&Input> {
+        if let Some(reads) = &self.reads {
+            reads[self.model.spec().position(name)?].store(true, Ordering::Relaxed);
+        }
+        self.shape_of(name)
+    }
+
+    /// As [`Point::input`], for a caller that does not look at the numbers.
+    pub(in crate::models) fn shape_of(&self, name: &str) -> Result<&Input> {
         self.inputs[self.model.spec().position(name)?]
             .as_ref()
             .ok_or_else(|| Error::new(ErrorKind::Missing, format!("`{name}` has no value")))
@@ -155,6 +187,7 @@ impl Point {
 
     /// Every number that belongs to a real parameter, with its address.
     pub fn reals(&self) -> impl Iterator<Item = (Slot, &Rational)> {
+        self.set_all_read(true);
         let pairs = self.model.spec().parameters.iter().zip(&self.inputs).enumerate();
         pairs.filter(|(_, (declared, _))| declared.kind == Kind::Real).flat_map(
             |(parameter, (_, input))| {
