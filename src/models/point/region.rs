@@ -93,7 +93,8 @@ impl Region {
         let (declared, input) = (&spec.parameters[rule.parameter], &mut inputs[rule.parameter]);
         match (input, value.numbers()) {
             (input, _) if rule.positions.is_empty() => {
-                *input = Some(Input { value, is_default: rule.is_default });
+                // A point of a default range is a choice, which a replay must be told.
+                *input = Some(Input { value, is_default: rule.is_default && coordinate.is_none() });
             }
             (Some(input), [number]) => {
                 let offset = input.value.offset(declared, &rule.positions).map_err(blame)?;
@@ -294,11 +295,15 @@ fn axis(rule: &Rule, scope: &Scope<'_>) -> Result<Axis> {
             _ => error,
         })
     };
+    /// The grid points of a real range that is a default and has no count of its own.
+    const DEFAULT_COUNT: u32 = 11;
+    let integer = scope.spec.parameters[rule.parameter].kind == Kind::Integer;
+    let count = count.as_deref().map(fixed_number).transpose()?;
     Axis::new(
         rule.assignment.name(),
-        scope.spec.parameters[rule.parameter].kind == Kind::Integer,
+        integer,
         fixed_number(from)?..=fixed_number(to)?,
-        count.as_deref().map(fixed_number).transpose()?,
+        count.or_else(|| (rule.is_default && !integer).then(|| DEFAULT_COUNT.into())),
         *sampling,
     )
 }
