@@ -146,6 +146,11 @@ impl Region {
         (is_free && declared.kind == Kind::Real).then_some(Slot { parameter, offset })
     }
 
+    /// The name and the text of each assignment that varies, or belongs to a list that does.
+    pub(crate) fn varying(&self) -> impl Iterator<Item = (&str, &str)> {
+        self.varying.iter().map(|(rule, _)| (rule.assignment.name(), rule.assignment.value()))
+    }
+
     /// The point with one coordinate for each axis. They need not lie on the grid or in the box.
     pub fn point(&self, coordinates: &[Rational]) -> Result<Point> {
         if coordinates.len() != self.axes.len() {
