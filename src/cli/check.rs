@@ -1,18 +1,22 @@
 //! `exactq check`
 
 use std::path::{Path, PathBuf};
+use std::time::Duration;
 
 use rug::Rational;
 
 use super::Exit;
 use super::common::{Globals, Subject, exact_amount, parsed};
+use super::golden::Points;
 use super::output::with_progress;
 use crate::accuracy::{DEFAULT_DIGITS, Tolerance};
-use crate::audit::check::{ColumnRule, DecimalMark, TableOptions, check_table};
+use crate::audit::check::{
+    ColumnRule, DecimalMark, ProgramOptions, TableOptions, check_program, check_table,
+};
 use crate::error::{Error, ErrorKind, Result};
-use crate::formats::table::read_table;
+use crate::formats::table::{ShellCommand, read_table};
 use crate::formats::write::{write_error, write_whole};
-use crate::scalar::FloatFormat;
+use crate::scalar::{FloatFormat, nearest_f64};
 
 /// Judge a table, or another program, against the true values
 #[derive(clap::Args)]
@@ -43,6 +47,20 @@ pub(super) struct Args {
     junit: Option<PathBuf>,
     #[command(flatten)]
     table: TableArgs,
+    #[command(flatten, next_help_heading = "Programs")]
+    program: ProgramArgs,
+}
+
+#[derive(clap::Args)]
+struct ProgramArgs {
+    /// A shell command that reads a CSV of inputs and prints one row of results for each
+    #[arg(long, value_name = "COMMAND", conflicts_with = "TableArgs")]
+    command: Option<String>,
+    /// How long one run of the command may take
+    #[arg(long, value_name = "SECONDS", default_value = "60", value_parser = seconds)]
+    timeout: Duration,
+    #[command(flatten)]
+    points: Points,
 }
 
 #[derive(clap::Args)]
@@ -86,8 +104,39 @@ fn two_names(text: &str) -> Result<[String; 2], String> {
     Ok([down.to_owned(), across.to_owned()])
 }
 
+fn seconds(text: &str) -> Result<Duration, String> {
+    let seconds = Duration::try_from_secs_f64(nearest_f64(&exact_amount(text)?)).ok();
+    seconds.filter(|time| !time.is_zero()).ok_or_else(|| "it must be a time above 0".to_owned())
+}
+
 impl Args {
-    pub fn run(mut self, globals: &Globals) -> Result<Exit> {
+    pub fn run(self, globals: &Globals) -> Result<Exit> {
+        match &self.program.command {
+            Some(command) => self.check_program(command, globals),
+            None => self.check_table(globals),
+        }
+    }
+
+    fn check_program(&self, command: &str, globals: &Globals) -> Result<Exit> {
+        let (query, inputs) = self.subject.open(globals)?;
+        let usual = ProgramOptions::default();
+        let options = ProgramOptions {
+            tolerance: Some(self.tolerance()).filter(Tolerance::is_set).unwrap_or(usual.tolerance),
+            format: self.scalar,
+            digits: self.digits,
+            hard: self.program.points.options(),
+            prefer_grid: !self.program.points.hard,
+        };
+        let program = ShellCommand::new(command, self.program.timeout, globals.limits);
+        let check = with_progress(|progress| {
+            check_program(&query.with_progress(progress), &inputs, &program, &options)
+        })?;
+        self.write_junit(|| check.junit())?;
+        globals.output.emit(&check)?;
+        Ok(check.passes().into())
+    }
+
+    fn check_table(mut self, globals: &Globals) -> Result<Exit> {
         let path = self.take_file()?;
         let (query, fixed) = self.subject.open(globals)?;
         let sheet = read_table(&path, self.table.sheet.as_deref(), &globals.limits)?;

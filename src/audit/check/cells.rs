@@ -35,7 +35,7 @@ pub(crate) fn is_spreadsheet_error(text: &str) -> bool {
 }
 
 /// NaN, infinity, yes and no, as languages and spreadsheets spell them.
-fn word(text: &str) -> Option<Figure> {
+pub(super) fn word(text: &str) -> Option<Figure> {
     let lower = plain(text).to_lowercase();
     match lower.strip_prefix(['-', '+']).unwrap_or(&lower) {
         "nan" | "na" | "nan(ind)" | "none" | "null" => Some(Figure::Nan),

@@ -101,7 +101,7 @@ fn parts(header: &str) -> (String, Vec<String>) {
 /// A name without its separators, and with Greek letters and subscripts spelt out.
 fn key(name: &str) -> String {
     let mut key = String::new();
-    for c in name.chars().filter(|c| !" _-.{}\\".contains(*c)) {
+    for c in name.chars().filter(|c| !" _-.{}()[]\\".contains(*c)) {
         match GREEK.iter().find(|(letter, _)| *letter == c) {
             Some((_, spelt)) => key.push_str(spelt),
             None => key.push(lowered(c)),
@@ -151,7 +151,7 @@ impl Vocabulary<'_> {
         if let Some(role) = self.literal(header) {
             return Ok(Some(Meaning::new(role)));
         }
-        let (name, mut remarks) = parts(header);
+        let (name, mut remarks) = parts(&self.without_bracketed_symbol(header));
         if remarks.iter().any(|remark| remark.to_lowercase().starts_with("sim")) {
             return Ok(None);
         }
@@ -189,6 +189,18 @@ impl Vocabulary<'_> {
             self.apply_unit(remark, &mut meaning);
         }
         meaning
+    }
+
+    /// Puts the name for a leading symbol such as `P(0)`, whose brackets hold no remark.
+    fn without_bracketed_symbol(self, header: &str) -> String {
+        let inputs = self.0.parameters.iter().map(|known| (&known.symbol, &known.name));
+        let outputs = self.0.outputs.iter().map(|known| (&known.symbol, &known.name));
+        let bracketed = inputs.chain(outputs).filter(|(symbol, _)| symbol.contains(['(', '[']));
+        let mut renamed = bracketed.filter_map(|(symbol, name)| {
+            let (start, rest) = header.split_at_checked(symbol.len())?;
+            start.eq_ignore_ascii_case(symbol).then(|| format!("{name}{rest}"))
+        });
+        renamed.next().unwrap_or_else(|| header.to_owned())
     }
 
     /// The role of a name exactly as the model declares it.

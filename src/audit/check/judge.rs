@@ -6,9 +6,9 @@ use super::cells::Stated;
 use crate::accuracy::certify::round_inputs;
 use crate::accuracy::evaluate::settles;
 use crate::accuracy::reference::{Fit, Truth, refine};
-use crate::accuracy::{Deviation, Figure, Tolerance};
+use crate::accuracy::{Answer, DEFAULT_DIGITS, Deviation, Figure, Tolerance};
 use crate::audit::cell::{CellVerdict, judge_digits};
-use crate::error::Result;
+use crate::error::{Error, ErrorKind, Result};
 use crate::models::{OutputName, Point, Query};
 use crate::scalar::{Bits, FloatFormat, Interval, Scalar};
 
@@ -86,6 +86,30 @@ impl Standard<'_> {
             Judgement { output, truth, verdict, deviation }
         };
         Ok(reference.values.into_iter().map(judgement).collect())
+    }
+
+    /// As [`Standard::judge`]. For a family the member that does worst speaks, if the value is said
+    /// to hold for all or if all are alike.
+    pub fn judge_one(
+        &self,
+        query: &Query,
+        point: &Point,
+        output: &OutputName,
+        stated: &Stated,
+        is_for_all: bool,
+    ) -> Result<Judgement> {
+        let members = self.judge(query, point, output, stated)?;
+        let figure =
+            |one: &Judgement| Answer::of(one.output.clone(), &one.truth, DEFAULT_DIGITS).value;
+        let are_alike = members.windows(2).all(|pair| figure(&pair[0]) == figure(&pair[1]));
+        let badness = |one: &Judgement| (one.verdict == CellVerdict::Differs, one.verdict);
+        let example = members.first().map_or(output.clone(), |first| first.output.clone());
+        let worst = members.into_iter().rev().max_by_key(badness);
+        worst.filter(|_| are_alike || is_for_all).ok_or_else(|| {
+            Error::new(ErrorKind::Missing, format!("`{output}` has several values here")).with_help(
+                format!("choose one, as with --output {example}, or add a column `index`"),
+            )
+        })
     }
 
     fn verdict(&self, stated: &Stated, truth: &Truth) -> (CellVerdict, Option<Deviation>) {

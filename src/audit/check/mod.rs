@@ -12,6 +12,7 @@ mod hypothesis;
 mod judge;
 mod layout;
 mod number;
+mod program;
 mod setup;
 mod sheet;
 mod slips;
@@ -23,6 +24,11 @@ pub use explanation::{Explanation, Finding};
 pub use layout::ColumnRule;
 pub use number::DecimalMark;
 pub(crate) use number::{Notation, is_number};
+pub use program::{
+    Breakdown, Ending, FailingRegion, Failure, MinimalFailure, Program, ProgramCell, ProgramCheck,
+    ProgramOptions, Reply, check_program,
+};
+pub(crate) use setup::whole_list;
 pub use sheet::Sheet;
 pub(crate) use sheet::{Entry, Row};
 pub use table::{CheckedCell, TableCheck, TableOptions, check_table};

@@ -14,7 +14,7 @@ use crate::accuracy::evaluate::check_digits;
 use crate::accuracy::reference::Truth;
 use crate::accuracy::{Answer, DEFAULT_DIGITS, Figure, Tolerance};
 use crate::audit::cell::{Cell, CellVerdict};
-use crate::error::{Error, ErrorKind, Result};
+use crate::error::{Error, Result};
 use crate::models::{Inputs, Query, Reading, Status};
 use crate::scalar::FloatFormat;
 
@@ -142,7 +142,8 @@ pub fn check_table(
         Standard { tolerance: &options.tolerance, format: options.format, digits: options.digits };
     let (done, total) = (AtomicU64::new(0), table.claims.len() as u64);
     let outcomes = table.claims.par_iter().map(|claim| {
-        let judgement = judge(&quiet, standard, claim);
+        let Claim { point, output, stated, is_for_all, .. } = claim;
+        let judgement = standard.judge_one(&quiet, point, output, stated, *is_for_all);
         query.report_progress(done.fetch_add(1, Ordering::Relaxed) + 1, total);
         judgement.map_err(|error| sheet.blame(claim.row, Some(claim.position), error))
     });
@@ -182,23 +183,6 @@ pub fn check_table(
         cells,
         findings,
         notes: table.notes,
-    })
-}
-
-/// Judges one claim. If it is about a family, the member that does worst speaks for it.
-fn judge(query: &Query, standard: Standard<'_>, claim: &Claim<'_>) -> Result<Judgement> {
-    let members = standard.judge(query, &claim.point, &claim.output, &claim.stated)?;
-    let figure =
-        |member: &Judgement| Answer::of(member.output.clone(), &member.truth, DEFAULT_DIGITS).value;
-    let are_alike = members.windows(2).all(|pair| figure(&pair[0]) == figure(&pair[1]));
-    let badness = |member: &Judgement| (member.verdict == CellVerdict::Differs, member.verdict);
-    let example = members.first().map_or(claim.output.clone(), |first| first.output.clone());
-    let worst = members.into_iter().rev().max_by_key(badness);
-    worst.filter(|_| are_alike || claim.is_for_all).ok_or_else(|| {
-        let (family, header) = (&claim.output, &claim.header);
-        Error::new(ErrorKind::Missing, format!("`{family}` has several values here")).with_help(
-            format!("choose one with --column '{header}={example}', or add a column `index`"),
-        )
     })
 }
 

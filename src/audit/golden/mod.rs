@@ -1,1 +1,13 @@
-//! Not built yet.
+//! Reference values for other people's tests, and second opinions on stored results.
+
+mod double;
+mod hard;
+pub(crate) mod plan;
+pub(crate) mod recheck;
+mod second_opinion;
+mod values;
+
+pub(crate) use double::{hex, input_cells, shortest};
+pub use plan::HardOptions;
+pub use recheck::{Discrepancy, Recheck};
+pub use values::{Golden, GoldenOptions, GoldenRow, golden};

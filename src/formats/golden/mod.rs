@@ -1,1 +1,17 @@
-//! Not built yet.
+//! Stored results: the layout of golden files, and the model that a stored file names or carries.
+//!
+//! Every version of the format stays readable. Keys may be added within a version, and a reader
+//! passes over those that it does not know.
+
+mod definition;
+mod read;
+
+pub(crate) use definition::{Definition, Subject};
+pub(crate) use read::{GoldenFile, Stored, read_stored};
+
+/// The value of a golden file's `format` key.
+pub(crate) const FORMAT: &str = "exactq-golden";
+/// The version that is written.
+pub(crate) const VERSION: u64 = 1;
+/// The columns that follow the inputs.
+pub(crate) const COLUMNS: [&str; 6] = ["output", "value", "double", "hex", "status", "why"];

@@ -1,11 +1,14 @@
-//! Tables as people save them: delimited text of any common kind, and .xlsx workbooks.
+//! Tables as people save them: delimited text of any common kind, and .xlsx workbooks;
+//! and the tables that another program prints.
 
+mod command;
 mod delimited;
 mod number_format;
 mod workbook;
 
 use std::path::Path;
 
+pub use command::ShellCommand;
 pub use delimited::parse_table;
 
 use super::text;

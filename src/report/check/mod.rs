@@ -1,6 +1,7 @@
 //! The reports of `check`.
 
 mod junit;
+mod program;
 mod table;
 
 use serde_json::{Value, json};
@@ -35,7 +36,7 @@ fn tolerance_text(tolerance: &Tolerance) -> String {
     ulps.chain(relative).collect::<Vec<_>>().join(" and ")
 }
 
-fn tolerance_json(tolerance: &Tolerance) -> Value {
+pub(super) fn tolerance_json(tolerance: &Tolerance) -> Value {
     json!({
         "max_ulps": tolerance.max_ulps.as_ref().map(spell),
         "max_relative_error": tolerance.max_relative_error.as_ref().map(spell),

@@ -1,0 +1,164 @@
+//! Testing another program as a black box.
+
+mod outcome;
+mod session;
+mod shrink;
+
+use std::time::Duration;
+
+pub use outcome::{Breakdown, FailingRegion, Failure, MinimalFailure, ProgramCell, ProgramCheck};
+use rayon::prelude::*;
+use session::Session;
+
+use super::Sheet;
+use super::judge::Standard;
+use crate::accuracy::evaluate::{check_bits, check_digits};
+use crate::accuracy::{DEFAULT_DIGITS, Tolerance, eval};
+use crate::audit::golden::HardOptions;
+use crate::audit::golden::plan::{Plan, Sample};
+use crate::error::{Error, Result};
+use crate::models::{Inputs, OutputName, Point, Query};
+use crate::scalar::FloatFormat;
+
+/// Something that computes a model's outputs. [`ShellCommand`](crate::formats::table::ShellCommand)
+/// is one.
+pub trait Program {
+    /// What reports call it.
+    fn name(&self) -> &str;
+
+    /// Runs it once on all the points. An error means that it could not be run at all.
+    fn run(&self, points: &[Point]) -> Result<Reply>;
+}
+
+/// What one run of a program gave.
+#[derive(Debug)]
+pub struct Reply {
+    /// One row for each point, in order and after any header; or why its output is no table.
+    pub table: Result<Sheet>,
+    /// How it ended.
+    pub ending: Ending,
+}
+
+/// How a run ended.
+#[derive(Clone, Debug, PartialEq, Eq)]
+#[non_exhaustive]
+pub enum Ending {
+    /// By itself, with success.
+    Finished,
+    /// With an error code or a signal.
+    Crashed {
+        /// That code or signal.
+        status: String,
+        /// The end of its standard error.
+        messages: String,
+    },
+    /// It was stopped after this long.
+    TimedOut(Duration),
+}
+
+/// Where [`check_program`] tests, and what it holds results to.
+#[derive(Clone, Debug)]
+#[non_exhaustive]
+pub struct ProgramOptions {
+    /// The error that a result may have. The default is a relative one of 10⁻⁹.
+    pub tolerance: Tolerance,
+    /// The float that inputs are rounded to, and whose ulps are counted.
+    pub format: FloatFormat,
+    /// The significant digits of the true values.
+    pub digits: u32,
+    /// How hard points are chosen.
+    pub hard: HardOptions,
+    /// Whether ranges that make a grid are tested on it, and not at hard points.
+    pub prefer_grid: bool,
+}
+
+impl Default for ProgramOptions {
+    fn default() -> Self {
+        Self {
+            tolerance: Tolerance::default().with_min_digits(9),
+            format: FloatFormat::default(),
+            digits: DEFAULT_DIGITS,
+            hard: HardOptions::default(),
+            prefer_grid: true,
+        }
+    }
+}
+
+/// Runs `program` on the grid that `inputs` span or at hard points, judges each result, and
+/// simplifies a failing input as far as it keeps failing.
+///
+/// ```
+/// use std::time::Duration;
+///
+/// use exactq::audit::check::{ProgramOptions, check_program};
+/// use exactq::formats::table::ShellCommand;
+/// use exactq::{Limits, Model, Query};
+///
+/// let program = ShellCommand::new("echo 0.5; echo 0.2", Duration::from_secs(60), Limits::default());
+/// let query = Query::new(&Model::builtin("erlang-b")?);
+/// let inputs = "servers=1..2 load=1".parse()?;
+/// let check = check_program(&query, &inputs, &program, &ProgramOptions::default())?;
+/// assert_eq!(check.passes(), Some(true));
+/// # Ok::<(), exactq::Error>(())
+/// ```
+pub fn check_program(
+    query: &Query,
+    inputs: &Inputs,
+    program: &dyn Program,
+    options: &ProgramOptions,
+) -> Result<ProgramCheck> {
+    check_digits(options.digits, query.limits())?;
+    check_bits(options.format.precision(), query.limits())?;
+    if !options.tolerance.is_set() {
+        return Err(Error::domain("a program's results need a tolerance"));
+    }
+    let quiet = query.clone().with_progress(None);
+    let is_grid = options.prefer_grid
+        && query.region(inputs).is_ok_and(|region| {
+            !region.axes().is_empty() && region.axes().iter().all(|axis| axis.count.is_some())
+        });
+    let hard = (!is_grid).then_some(options.hard);
+    let mut plan = Plan::new(&quiet, inputs, hard, options.format)?;
+    let outputs = keep_defined(&quiet, &mut plan)?;
+    let standard =
+        Standard { tolerance: &options.tolerance, format: options.format, digits: options.digits };
+    let session = Session { query, program, standard, outputs, region: &plan.region };
+    let run = session.run(&plan.samples)?;
+    if run.cells.is_empty() && run.breakdown.is_none() {
+        return Err(Error::domain("the program printed no result that the model has too"));
+    }
+    let minimal = shrink::minimal_failure(&session, &plan.samples, &run)?;
+    plan.notes.extend(run.notes);
+    Ok(ProgramCheck {
+        program: program.name().to_owned(),
+        reading: query.reading(),
+        options: options.clone(),
+        is_grid,
+        regions: outcome::regions(&plan, &run.cells),
+        points: plan.samples.into_iter().map(|sample| sample.point).collect(),
+        cells: run.cells,
+        breakdown: run.breakdown,
+        minimal,
+        notes: plan.notes,
+    })
+}
+
+/// Drops the points at which the model has no value, and returns its outputs at the first other.
+fn keep_defined(query: &Query, plan: &mut Plan) -> Result<Vec<OutputName>> {
+    let outputs = |sample: &Sample| {
+        let answers = eval(query, &sample.point, 1)?.outputs;
+        Ok(answers.into_iter().map(|answer| answer.name).collect())
+    };
+    let found: Vec<Result<Vec<_>>> = plan.samples.par_iter().map(outputs).collect();
+    let is_dropped =
+        |outputs: &Result<_>| outputs.as_ref().is_err_and(|e: &Error| !e.is_undecided());
+    let mut verdicts = found.iter();
+    plan.samples.retain(|_| !verdicts.next().is_some_and(is_dropped));
+    let dropped = found.len() - plan.samples.len();
+    if dropped > 0 {
+        plan.notes
+            .push(format!("{dropped} points are left out, because the model has no value there"));
+    }
+    let first = found.iter().position(Result::is_ok).unwrap_or(0);
+    found.into_iter().nth(first).unwrap_or_else(|| Ok(Vec::new()))
+}

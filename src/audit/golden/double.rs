@@ -1,0 +1,90 @@
+//! Doubles: the one nearest to a true value, and their spellings in files.
+
+use rug::Rational;
+
+use crate::accuracy::reference::Truth;
+use crate::models::{Kind, Point, Shape, Value};
+use crate::scalar::{Decimal, nearest_f64};
+
+/// The true value correctly rounded, if what is known decides that. Yes is 1 and no is 0.
+pub(super) fn nearest(truth: &Truth) -> Option<f64> {
+    match truth {
+        Truth::Exact(value) => Some(nearest_f64(value)),
+        Truth::Count(count) => Some(nearest_f64(&Rational::from(*count))),
+        Truth::Flag(flag) => flag.map(f64::from),
+        Truth::Enclosed(enclosure) | Truth::Limited { enclosure, .. } => {
+            let (lower, upper) = enclosure.bounds()?;
+            // An end that is zero may carry either sign.
+            let signed = if *upper < 0 { upper.to_f64() } else { upper.to_f64().abs() };
+            (lower.to_f64() == signed).then_some(signed)
+        }
+    }
+}
+
+/// The shortest decimal that reads back as `value`.
+pub(crate) fn shortest(value: f64) -> String {
+    format!("{value:?}")
+}
+
+/// `value` as C's `strtod` and Python's `float.fromhex` read it.
+pub(crate) fn hex(value: f64) -> String {
+    const FRACTION_BITS: u32 = f64::MANTISSA_DIGITS - 1;
+    const BIAS: i64 = f64::MAX_EXP as i64 - 1;
+    let (sign, bits) = (if value.is_sign_negative() { "-" } else { "" }, value.abs().to_bits());
+    let (exponent, fraction) = ((bits >> FRACTION_BITS) as i64, bits % (1 << FRACTION_BITS));
+    match (exponent, fraction) {
+        _ if !value.is_finite() => shortest(value),
+        (0, 0) => format!("{sign}0x0.0p+0"),
+        (0, _) => format!("{sign}0x0.{fraction:013x}p{}", 1 - BIAS),
+        _ => format!("{sign}0x1.{fraction:013x}p{:+}", exponent - BIAS),
+    }
+}
+
+/// Each number and choice of a point under its own name, as `rates.2`. A float is written with
+/// all its digits, so that it is the same number to a reader with any precision.
+pub(crate) fn input_cells(point: &Point) -> Vec<(String, String)> {
+    let text = |number| Decimal::exactly(number).map_or(number.to_string(), |d| d.to_string());
+    let mut cells = Vec::new();
+    for (parameter, input) in point.inputs().filter(|(parameter, _)| parameter.kind != Kind::Path) {
+        let (name, first) = (&parameter.name, parameter.first_position);
+        let names: Vec<String> = match &input.value {
+            Value::Word(word) => {
+                cells.push((name.clone(), word.clone()));
+                continue;
+            }
+            Value::Groups { lengths, .. } => {
+                let group = |(outer, &length)| {
+                    (first..).take(length).map(move |inner| format!("{name}.{outer}.{inner}"))
+                };
+                (first..).zip(lengths).flat_map(group).collect()
+            }
+            _ if parameter.shape == Shape::Single => vec![name.clone()],
+            Value::Numbers(numbers) => {
+                (first..).take(numbers.len()).map(|index| format!("{name}.{index}")).collect()
+            }
+        };
+        cells.extend(names.into_iter().zip(input.value.numbers().iter().map(text)));
+    }
+    cells
+}
+
+#[cfg(test)]
+mod tests {
+    use super::hex;
+
+    #[test]
+    fn hexadecimal_floats_are_those_of_python() {
+        let cases = [
+            (0.1, "0x1.999999999999ap-4"),
+            (-3.0, "-0x1.8000000000000p+1"),
+            (5e-324, "0x0.0000000000001p-1022"),
+            (f64::MIN_POSITIVE, "0x1.0000000000000p-1022"),
+            (f64::MAX, "0x1.fffffffffffffp+1023"),
+            (-0.0, "-0x0.0p+0"),
+            (f64::INFINITY, "inf"),
+        ];
+        for (value, text) in cases {
+            assert_eq!(hex(value), text);
+        }
+    }
+}

@@ -1,0 +1,171 @@
+//! Reading a golden file or a certificate.
+
+use std::path::Path;
+
+use serde::Deserialize;
+use serde::de::DeserializeOwned;
+use serde_json::{Map, Value};
+
+use super::{COLUMNS, FORMAT, Subject, VERSION};
+use crate::audit::golden::recheck::StoredRow;
+use crate::error::{Error, Result, Source};
+use crate::formats::text;
+use crate::limits::Limits;
+
+/// What a stored file is.
+pub(crate) enum Stored {
+    Golden(Subject, GoldenFile),
+    /// The whole JSON object.
+    Certificate(Subject, Value),
+}
+
+#[derive(Debug, Deserialize)]
+pub(crate) struct GoldenFile {
+    pub form: String,
+    pub digits: u32,
+    /// The rows that were written, so that a file that was cut short fails.
+    pub row_count: usize,
+    #[serde(skip)]
+    pub rows: Vec<StoredRow>,
+}
+
+#[derive(Deserialize)]
+struct JsonRow {
+    inputs: Map<String, Value>,
+    output: String,
+    value: String,
+    double: String,
+    hex: String,
+    status: String,
+}
+
+pub(crate) fn read_stored(path: &Path, limits: &Limits) -> Result<Stored> {
+    let source = text::read(path, limits)?;
+    let is_json = source.text().trim_start().starts_with('{');
+    let keys = if is_json { parse_json(&source)? } else { csv_keys(&source)? };
+    let name = source.name();
+    let has_forms = |output: &Value| output.get("forms").is_some();
+    let outputs = keys.get("outputs").and_then(Value::as_object);
+    if keys["format"] == FORMAT {
+        check_version(name, "format version", &keys["version"], VERSION)?;
+        let rows = if is_json { json_rows(name, &keys)? } else { csv_rows(&source)? };
+        Ok(Stored::Golden(typed(name, &keys)?, GoldenFile { rows, ..typed(name, &keys)? }))
+    } else if outputs.is_some_and(|outputs| outputs.values().any(has_forms)) {
+        check_version(name, "schema", &keys["schema"], 1)?;
+        Ok(Stored::Certificate(typed(name, &keys)?, keys))
+    } else {
+        Err(Error::malformed(format!("{name} is neither a golden file nor a certificate"))
+            .with_help(
+                "those come from `exactq golden` and `exactq certify -o FILE.json`; \
+             `exactq check MODEL FILE` judges any other table",
+            ))
+    }
+}
+
+fn check_version(name: &str, what: &str, found: &Value, newest: u64) -> Result<()> {
+    match found.as_u64() {
+        Some(version) if (1..=newest).contains(&version) => Ok(()),
+        Some(version) if version > newest => Err(Error::unsupported(format!(
+            "{name} has {what} {version}, and this release reads up to {newest}"
+        ))
+        .with_help("use a newer exactq")),
+        _ => Err(Error::malformed(format!("{name} does not give its {what}"))),
+    }
+}
+
+fn typed<T: DeserializeOwned>(name: &str, value: &Value) -> Result<T> {
+    T::deserialize(value).map_err(|cause| Error::malformed(format!("{name}: {cause}")))
+}
+
+/// Each line with its number and its span.
+fn lines(source: &Source) -> impl Iterator<Item = (usize, &str, std::ops::Range<usize>)> {
+    (1..).zip(source.text().split('\n')).scan(0, |start, (number, line)| {
+        let span = *start..*start + line.len();
+        *start = span.end + 1;
+        Some((number, line, span))
+    })
+}
+
+fn parse_json(source: &Source) -> Result<Value> {
+    serde_json::from_str(source.text()).map_err(|cause| {
+        let line = lines(source).nth(cause.line().saturating_sub(1));
+        Error::malformed(format!("this is not valid JSON: {cause}"))
+            .at(source, line.map_or(0..0, |(_, _, span)| span))
+    })
+}
+
+/// The `# key: JSON` lines before the header. Other comments are the user's own.
+fn csv_keys(source: &Source) -> Result<Value> {
+    let mut keys = Map::new();
+    let filled = lines(source).filter(|(_, line, _)| !line.trim().is_empty());
+    for (number, line, span) in filled.take_while(|(_, line, _)| line.starts_with('#')) {
+        let Some((key, value)) = line[1..].split_once(':') else { continue };
+        let Ok(value) = serde_json::from_str(value) else { continue };
+        if keys.insert(key.trim().to_owned(), value).is_some() {
+            let message = format!("line {number}: `{}` is given twice", key.trim());
+            return Err(Error::malformed(message).at(source, span));
+        }
+    }
+    Ok(keys.into())
+}
+
+fn csv_rows(source: &Source) -> Result<Vec<StoredRow>> {
+    let mut reader = csv::ReaderBuilder::new()
+        .comment(Some(b'#'))
+        .trim(csv::Trim::All)
+        .flexible(true)
+        .from_reader(source.text().as_bytes());
+    let unreadable = |cause: csv::Error| Error::malformed(format!("{}: {cause}", source.name()));
+    let header = reader.headers().map_err(unreadable)?.clone();
+    let header: Vec<_> = header.iter().collect();
+    // An input may share a name with one of our columns, so these are found as a block.
+    let known = &COLUMNS[..COLUMNS.len() - 1];
+    let input_count =
+        header.windows(known.len()).rposition(|names| names == known).ok_or_else(|| {
+            Error::malformed(format!("{} lacks the columns {}", source.name(), known.join(",")))
+                .with_help(
+                    "a golden file that a spreadsheet has saved loses digits: write it again",
+                )
+        })?;
+    let is_data = |line: &str| !line.is_empty() && !line.starts_with('#');
+    let data_lines = lines(source).filter(|(_, line, _)| is_data(line)).skip(1);
+    let mut rows = Vec::new();
+    for (record, (line, _, span)) in reader.records().zip(data_lines) {
+        let record = record.map_err(unreadable)?;
+        if record.iter().all(str::is_empty) {
+            continue;
+        }
+        let cells: Vec<_> = record.iter().map(str::to_owned).collect();
+        let (inputs, rest) = cells.split_at(input_count.min(cells.len()));
+        let ([output, value, double, hex, status, ..], true) = (rest, cells.len() == header.len())
+        else {
+            let message =
+                format!("line {line} has {} cells under {} headers", cells.len(), header.len());
+            return Err(Error::malformed(message).at(source, span));
+        };
+        rows.push(StoredRow {
+            place: format!("row {} (line {line})", rows.len() + 1),
+            inputs: header.iter().map(|name| (*name).to_owned()).zip(inputs.to_vec()).collect(),
+            output: output.as_str().into(),
+            value: value.clone(),
+            double: double.clone(),
+            hex: hex.clone(),
+            status: status.clone(),
+        });
+    }
+    Ok(rows)
+}
+
+fn json_rows(name: &str, keys: &Value) -> Result<Vec<StoredRow>> {
+    let rows =
+        keys["rows"].as_array().ok_or_else(|| Error::malformed(format!("{name} has no `rows`")))?;
+    let row = |(number, row): (usize, &Value)| {
+        let place = format!("row {number}");
+        let about = format!("{name}, {place}");
+        let JsonRow { inputs, output, value, double, hex, status } = typed(&about, row)?;
+        let input = |(name, text): (String, Value)| Ok((name, typed(&about, &text)?));
+        let inputs = inputs.into_iter().map(input).collect::<Result<_>>()?;
+        Ok(StoredRow { place, inputs, output: output.as_str().into(), value, double, hex, status })
+    };
+    (1..).zip(rows).map(row).collect()
+}

@@ -1,0 +1,231 @@
+//! The report on a program.
+
+use rug::Rational;
+use serde_json::{Value, json};
+
+use super::junit::{self, Case};
+use super::{cell_json, counted, outcome, tolerance_json, tolerance_text};
+use crate::audit::cell::Cell;
+use crate::audit::check::{Breakdown, Ending, FailingRegion, ProgramCell, ProgramCheck};
+use crate::audit::golden::shortest;
+use crate::models::Point;
+use crate::report::Report;
+use crate::report::parts::{
+    deviation_cells, figure_cell, input_columns, inputs_json, merged, notes_text,
+};
+use crate::report::table::{Table, row};
+use crate::scalar::{nearest_f64, spell};
+
+/// A number for people: if it is long, as the shortest text that gives the same double.
+fn brief(number: &Rational) -> String {
+    const LONGEST: usize = 17;
+    Some(spell(number))
+        .filter(|text| text.len() <= LONGEST)
+        .unwrap_or_else(|| shortest(nearest_f64(number)))
+}
+
+fn brief_point(point: &Point) -> String {
+    let each = point.inputs().map(|(parameter, input)| match &input.value {
+        crate::models::Value::Numbers(numbers) => {
+            format!(
+                "{}={}",
+                parameter.name,
+                numbers.iter().map(brief).collect::<Vec<_>>().join(",")
+            )
+        }
+        value => format!("{}={value}", parameter.name),
+    });
+    each.collect::<Vec<_>>().join(" ")
+}
+
+fn comparison(cell: &Cell) -> String {
+    format!("{} is {}, and the program gives {}", cell.answer.name, cell.answer.value, cell.printed)
+}
+
+fn error_text(cell: &Cell) -> String {
+    let error = cell.deviation.as_ref();
+    error.map(|e| format!("{} ulps, relative {}", e.ulps, e.relative_error)).unwrap_or_default()
+}
+
+fn ranges_text(region: &FailingRegion) -> String {
+    let range = |(name, from, to): &(String, Rational, Rational)| match from == to {
+        true => format!("{name}={}", brief(from)),
+        false => format!("{name}={}..{}", brief(from), brief(to)),
+    };
+    region.ranges.iter().map(range).collect::<Vec<_>>().join(" ")
+}
+
+impl ProgramCheck {
+    fn model(&self) -> &str {
+        &self.points[0].model().spec().name
+    }
+
+    /// The breakdown's name in JSON, and a sentence on it.
+    fn breakdown(&self) -> Option<(&'static str, String)> {
+        let inputs = counted(self.points.len(), "input");
+        Some(match self.breakdown.as_ref()? {
+            Breakdown::Ended { ending: Ending::Crashed { status, .. }, rows } => (
+                "crash",
+                format!("the program crashed ({status}) after answering {rows} of {inputs}"),
+            ),
+            Breakdown::Ended { ending, rows } => {
+                let time =
+                    if let Ending::TimedOut(time) = ending { time.as_secs_f64() } else { 0.0 };
+                let text = format!(
+                    "the program timed out after {time} s, having answered {rows} of {inputs}"
+                );
+                ("timeout", text)
+            }
+            Breakdown::RowCount(rows) if *rows < self.points.len() => {
+                ("too-few-rows", format!("the program printed too few rows: {rows} for {inputs}"))
+            }
+            Breakdown::RowCount(rows) => {
+                ("too-many-rows", format!("the program printed too many rows: {rows} for {inputs}"))
+            }
+            Breakdown::Unreadable(reason) => {
+                ("unreadable", format!("the program's output cannot be read: {reason}"))
+            }
+        })
+    }
+
+    /// The last lines of standard error after a crash.
+    fn messages(&self) -> Vec<&str> {
+        const MOST_LINES: usize = 5;
+        let Some(Breakdown::Ended { ending: Ending::Crashed { messages, .. }, .. }) =
+            &self.breakdown
+        else {
+            return Vec::new();
+        };
+        messages.lines().skip(messages.lines().count().saturating_sub(MOST_LINES)).collect()
+    }
+
+    fn findings(&self) -> Table {
+        let (mut table, by_error) = (Table::default(), self.by_error());
+        if let (Some(typical), Some(worst)) = (by_error.get(by_error.len() / 2), by_error.last()) {
+            table.push(row!["typical error", format!("{} (the median)", error_text(typical))]);
+            table.push(row!["worst error", error_text(worst)]);
+            table.push(row!["", format!("at {}", brief_point(&worst.point))]);
+            table.push(row!["", comparison(worst)]);
+        }
+        for region in &self.regions {
+            let tested = counted(region.tested, "input");
+            let place = format!("{} of {tested} in {}", region.failing, ranges_text(region));
+            table.push(row![region.failure, place.trim_end_matches(" in ")]);
+        }
+        if let Some(Breakdown::Ended { ending: Ending::TimedOut(_), rows }) = self.breakdown {
+            table.extend(
+                self.points.get(rows).map(|next| row!["first unanswered", brief_point(next)]),
+            );
+        }
+        if let Some(minimal) = &self.minimal {
+            table.push(row!["minimal failure", brief_point(&minimal.point)]);
+            table.extend(minimal.cell.iter().map(|cell| row!["", comparison(cell)]));
+        }
+        table
+    }
+
+    fn summary(&self) -> String {
+        let count = |passes| self.cells.iter().filter(|cell| cell.passes() == passes).count();
+        let (results, limit) =
+            (counted(self.cells.len(), "result"), tolerance_text(&self.options.tolerance));
+        let wrong = format!("{} of {results} not within {limit}", count(Some(false)));
+        match (self.breakdown(), self.passes()) {
+            (Some((_, text)), _) if count(Some(false)) == 0 => text,
+            (Some((_, text)), _) => format!("{text}; {wrong}"),
+            (None, Some(true)) => format!("{results} within {limit}"),
+            (None, Some(false)) => wrong,
+            (None, None) => {
+                format!("{} of {results} could not be held against {limit}", count(None))
+            }
+        }
+    }
+
+    /// JUnit XML, with one test for the run and one for each result.
+    pub fn junit(&self) -> String {
+        let breakdown = self.breakdown();
+        let run = Case {
+            name: "answers every input".to_owned(),
+            passes: Some(breakdown.is_none()),
+            message: breakdown.map(|(_, text)| text).unwrap_or_default(),
+        };
+        let case = |judged: &ProgramCell| Case {
+            name: format!("{} at {}", judged.cell.answer.name, brief_point(&judged.cell.point)),
+            passes: judged.passes(),
+            message: comparison(&judged.cell),
+        };
+        let cases: Vec<_> = [run].into_iter().chain(self.cells.iter().map(case)).collect();
+        junit::suite(&self.program, self.model(), &cases)
+    }
+}
+
+impl Report for ProgramCheck {
+    fn text(&self) -> String {
+        let points =
+            counted(self.points.len(), if self.is_grid { "grid point" } else { "hard point" });
+        let (program, model, reading) = (&self.program, self.model(), self.reading);
+        let mut text = format!("`{program}` against {model} ({reading} reading) at {points}\n");
+        text += &self.findings().text("  ");
+        if !self.messages().is_empty() {
+            text += &format!("\nits last messages:\n  {}\n", self.messages().join("\n  "));
+        }
+        format!(
+            "{text}{}\n{}: {}\n",
+            notes_text(&self.notes),
+            outcome(self.passes()),
+            self.summary()
+        )
+    }
+
+    fn json(&self) -> Value {
+        let plain = |cell: &Cell| cell_json(cell, &self.program);
+        let cell = |judged: &ProgramCell| {
+            let failure = judged.failure.map(|failure| failure.to_string().to_lowercase());
+            merged([plain(&judged.cell), json!({ "passed": judged.passes(), "failure": failure })])
+        };
+        let region = |region: &FailingRegion| {
+            let ranges = region.ranges.iter().map(|(name, from, to)| {
+                (name.clone(), json!({ "from": from.to_string(), "to": to.to_string() }))
+            });
+            json!({
+                "failure": region.failure.to_string().to_lowercase(),
+                "ranges": ranges.collect::<Value>(),
+                "failing": region.failing,
+                "tested": region.tested,
+            })
+        };
+        let breakdown = self
+            .breakdown()
+            .map(|(kind, text)| json!({ "kind": kind, "text": text, "messages": self.messages() }));
+        let minimal = self.minimal.as_ref().map(|minimal| {
+            json!({ "inputs": inputs_json(&minimal.point), "cell": minimal.cell.as_ref().map(plain) })
+        });
+        let by_error = self.by_error();
+        let subject = json!({ "model": self.model(), "reading": self.reading.name(), "command": self.program });
+        let rest = json!({
+            "scalar": self.options.format.to_string(),
+            "points": self.points.len(),
+            "cells": self.cells.iter().map(cell).collect::<Value>(),
+            "typical": by_error.get(by_error.len() / 2).copied().map(plain),
+            "worst": by_error.last().copied().map(plain),
+            "regions": self.regions.iter().map(region).collect::<Value>(),
+            "breakdown": breakdown,
+            "minimal": minimal,
+            "passed": self.passes(),
+            "notes": self.notes,
+        });
+        merged([subject, tolerance_json(&self.options.tolerance), rest])
+    }
+
+    fn csv(&self) -> String {
+        let rest =
+            row!["output", "printed", "value", "verdict", "ulps", "relative_error", "digits"];
+        let mut table = Table::new([input_columns(&self.points[0]).0, rest].concat());
+        table.extend(self.cells.iter().map(|ProgramCell { cell, .. }| {
+            let result =
+                row![cell.answer.name, cell.printed, figure_cell(&cell.answer.value), cell.verdict];
+            [input_columns(&cell.point).1, result, deviation_cells(cell.deviation.as_ref())]
+                .concat()
+        }));
+        table.csv()
+    }
+}
