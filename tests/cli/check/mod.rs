@@ -1,0 +1,20 @@
+//! `exactq check`. Expected digits come from Python's fractions.
+
+mod explanations;
+mod programs;
+mod reading;
+
+use crate::support::{Run, exactq_in};
+
+/// Runs `check` on a file `t.csv` with this content.
+fn check(content: impl AsRef<[u8]>, arguments: &str) -> Run {
+    let folder = tempfile::tempdir().unwrap();
+    std::fs::write(folder.path().join("t.csv"), content).unwrap();
+    exactq_in(folder.path(), &format!("check {arguments} t.csv --format json"))
+}
+
+/// One key of each cell.
+fn each(run: &Run, key: &str) -> Vec<String> {
+    let text = |cell: &serde_json::Value| cell[key].as_str().unwrap().to_owned();
+    run.json()["cells"].as_array().unwrap().iter().map(text).collect()
+}
