@@ -1,14 +1,11 @@
 //! Decimal numbers as printed, and correct rounding into them at any exponent.
 
 use std::cmp::Ordering;
-use std::fmt;
-use std::str::FromStr;
 
 use rug::float::Round;
 use rug::{Complete, Float, Integer, Rational};
 
-use super::{Interval, bit_size};
-use crate::error::{Error, Result};
+use super::Interval;
 
 /// Where a decimal number is cut off.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
@@ -83,9 +80,6 @@ fn leading_place(value: &Rational) -> i64 {
 }
 
 impl Decimal {
-    /// The largest exponent that text may have. Ten to it takes 40 MB.
-    const MAX_PARSED_EXPONENT: u64 = 100_000_000;
-
     /// `significand · 10^exponent`.
     pub fn new(significand: impl Into<Integer>, exponent: i64) -> Self {
         Self { significand: significand.into(), exponent }
@@ -128,10 +122,20 @@ impl Decimal {
 
     /// The decimal that equals `value`, if there is one, without trailing zeros after its point.
     pub fn exactly(value: &Rational) -> Option<Self> {
-        let twos = value.denom().find_one(0)?;
-        let (rest, fives) = (value.denom().clone() >> twos).remove_factor(&Integer::from(5));
-        let last_place = Precision::LastPlace(-i64::from(twos.max(fives)));
-        (rest == 1).then(|| Self::round(value, last_place, Rounding::Nearest))
+        let denominator = value.denom();
+        let twos = denominator.find_one(0)?;
+        let fives = match denominator.to_u64() {
+            Some(word) => {
+                Some((word >> twos).ilog(5)).filter(|&fives| 5_u64.pow(fives) == word >> twos)?
+            }
+            None => match Integer::from(denominator >> twos).remove_factor(&Integer::from(5)) {
+                (rest, fives) if rest == 1 => fives,
+                _ => return None,
+            },
+        };
+        let places = twos.max(fives);
+        let scale = Integer::u_pow_u(5, places - fives).complete() << (places - twos);
+        Some(Self::new(scale * value.numer(), -i64::from(places)))
     }
 
     /// `value`, correctly rounded.
@@ -212,84 +216,5 @@ impl Decimal {
         let (lower, upper) = enclosure.bounds()?;
         let rounded = Self::round_float(lower, precision, rounding)?;
         (rounded == Self::round_float(upper, precision, rounding)?).then_some(rounded)
-    }
-
-    /// The text with one digit before the point and an exponent, as in `1.20e-3`.
-    pub fn scientific(&self) -> String {
-        let sign = if self.significand.is_negative() { "-" } else { "" };
-        let digits = self.significand.as_abs().to_string();
-        let (first, rest) = digits.split_at(1);
-        let point = if rest.is_empty() { "" } else { "." };
-        format!("{sign}{first}{point}{rest}e{:+}", self.exponent + rest.len() as i64)
-    }
-}
-
-/// The shortest of a fraction's two exact spellings for people: `0.09`, `1e-12`, `1/3`.
-pub(crate) fn spell(value: &Rational) -> String {
-    const LONGEST_INTEGER_BITS: u64 = 53;
-    if value.is_integer() && bit_size(value) <= LONGEST_INTEGER_BITS {
-        return value.to_string();
-    }
-    let fraction = value.to_string();
-    let decimal = Decimal::exactly(value).map(|Decimal { significand, exponent }| {
-        let (significand, zeros) = significand.remove_factor(&Integer::from(10));
-        Decimal::new(significand, exponent + i64::from(zeros)).to_string()
-    });
-    // A few more characters are worth it: 0.25 reads better than 1/4.
-    decimal.filter(|decimal| decimal.len() <= fraction.len() + 4).unwrap_or(fraction)
-}
-
-impl fmt::Display for Decimal {
-    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
-        const MOST_LEADING_ZEROS: i64 = 3;
-        let digits = self.significand.as_abs().to_string();
-        let before_point = digits.len() as i64 + self.exponent;
-        if self.exponent > 0 || before_point < -MOST_LEADING_ZEROS {
-            return f.pad(&self.scientific());
-        }
-        let sign = if self.significand.is_negative() { "-" } else { "" };
-        let text = if self.exponent == 0 {
-            format!("{sign}{digits}")
-        } else if before_point > 0 {
-            let (whole, fraction) = digits.split_at(before_point as usize);
-            format!("{sign}{whole}.{fraction}")
-        } else {
-            format!("{sign}0.{}{digits}", "0".repeat(-before_point as usize))
-        };
-        f.pad(&text)
-    }
-}
-
-impl Decimal {
-    /// Reads `[sign] digits [. digits] [e [sign] digits]` with an exponent of any size.
-    pub(crate) fn parse_unbounded(text: &str) -> Option<Self> {
-        let all_digits = |text: &str| text.bytes().all(|byte| byte.is_ascii_digit());
-        let unsigned = |text| str::strip_prefix(text, ['+', '-']).unwrap_or(text);
-        let (mantissa, exponent) = text.split_once(['e', 'E']).unwrap_or((text, "0"));
-        let (whole, fraction) =
-            unsigned(mantissa).split_once('.').unwrap_or((unsigned(mantissa), ""));
-        let digits = format!("{whole}{fraction}");
-        if [&digits, unsigned(exponent)].iter().any(|part| part.is_empty() || !all_digits(part)) {
-            return None;
-        }
-        let far = if exponent.starts_with('-') { i64::MIN } else { i64::MAX };
-        let exponent = exponent.parse().unwrap_or(far).clamp(i64::MIN / 2, i64::MAX / 2);
-        let magnitude: Integer = digits.parse().ok()?;
-        let significand = if mantissa.starts_with('-') { -magnitude } else { magnitude };
-        Some(Self::new(significand, exponent - fraction.len() as i64))
-    }
-}
-
-impl FromStr for Decimal {
-    type Err = Error;
-
-    fn from_str(text: &str) -> Result<Self> {
-        let decimal = Self::parse_unbounded(text)
-            .ok_or_else(|| Error::malformed(format!("`{text}` is not a decimal number")))?;
-        if decimal.exponent.unsigned_abs() > Self::MAX_PARSED_EXPONENT {
-            let most = Self::MAX_PARSED_EXPONENT;
-            return Err(Error::malformed(format!("the exponent of `{text}` is beyond ±{most}")));
-        }
-        Ok(decimal)
     }
 }

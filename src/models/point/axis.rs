@@ -3,7 +3,7 @@
 use std::ops::RangeInclusive;
 
 use rug::ops::Pow;
-use rug::{Float, Rational};
+use rug::{Assign, Float, Rational};
 
 use crate::error::{Error, Result};
 use crate::expr::Sampling;
@@ -65,6 +65,32 @@ impl Axis {
     /// Linear points of a real range are exact. Logarithmic ones are rounded to six significant
     /// digits, or to more where they lie too close for that. Integer points are rounded.
     pub fn value(&self, index: u64) -> Rational {
+        let mut value = Rational::new();
+        self.assign_value(index, &mut value);
+        value
+    }
+
+    /// As [`Axis::value`], reusing the memory of `target`.
+    pub(crate) fn assign_value(&self, index: u64, target: &mut Rational) {
+        match self.linear_in_words(index) {
+            Some(fraction) => target.assign(fraction),
+            None => *target = self.any_value(index),
+        }
+    }
+
+    /// The numerator and denominator of a linear real point, if they fit machine words.
+    fn linear_in_words(&self, index: u64) -> Option<(i64, i64)> {
+        let is_plain = self.sampling == Sampling::Linear && !self.integer;
+        let last = i64::try_from(self.count? - 1).ok().filter(|&last| is_plain && last > 0)?;
+        let index = i64::try_from(index).ok()?.min(last);
+        let parts = |end: &Rational| end.numer().to_i64().zip(end.denom().to_i64());
+        let ((a, b), (c, d)) = (parts(&self.from)?, parts(&self.to)?);
+        let (below, above) =
+            (a.checked_mul(d)?.checked_mul(last - index)?, c.checked_mul(b)?.checked_mul(index)?);
+        Some((below.checked_add(above)?, b.checked_mul(d)?.checked_mul(last)?))
+    }
+
+    fn any_value(&self, index: u64) -> Rational {
         let last = self.count.unwrap_or(1) - 1;
         if index == 0 || index >= last {
             return if index == 0 { self.from.clone() } else { self.to.clone() };

@@ -39,6 +39,8 @@ fn a_whole_list_replaces_earlier_elements() {
 #[test]
 fn grids_include_both_ends() {
     assert_eq!(grid("rates.1=0..1:4"), "0 1/3 2/3 1");
+    assert_eq!(grid("rates.1=1/3..7/2:3"), "1/3 23/12 3.5");
+    assert_eq!(grid("rates.1=1e18..9e18:5"), "1e+18 3e+18 5e+18 7e+18 9e+18");
     assert_eq!(grid("rates.1=1e-3..10:5:log"), "0.001 0.01 0.1 1 10");
     assert_eq!(grid("rates.1=1..10:3:log"), "1 3.16228 10");
     assert_eq!(grid("rates.1=1..1+1e-9:3:log"), "1 1.0000000005 1.000000001");

@@ -24,6 +24,13 @@ proptest! {
     }
 
     #[test]
+    fn a_spelling_reads_back_as_its_value(numerator: i64, cut in 0_u32..64, twos in -90_i32..90, fives in 0_u32..40, other in 1_u32..4) {
+        let value = (Rational::from(numerator >> cut) << twos) / Rational::from(5).pow(fives) / other;
+        let source = crate::Source::new("", spell(&value));
+        prop_assert_eq!(crate::expr::constant(&source, &crate::Limits::default()).unwrap(), value);
+    }
+
+    #[test]
     fn directed_roundings_are_the_two_neighbours(value in any_rational(), place in -30_i64..10) {
         let round = |rounding| Decimal::round(&value, LastPlace(place), rounding).to_rational();
         let (down, up) = (round(Down), round(Up));
