@@ -1,10 +1,12 @@
 //! `exactq verify`
 
+use std::path::Path;
+
 use super::Exit;
 use super::common::Globals;
 use crate::audit::published::verify;
 use crate::error::Result;
-use crate::report::Summary;
+use crate::report::{Summary, recheck};
 
 /// Audit the published tables, or recheck a golden file or a certificate
 #[derive(clap::Args)]
@@ -18,8 +20,18 @@ pub(super) struct Args {
     cells: bool,
 }
 
+/// A bare word is a paper, unless a file has that name.
+fn is_file(target: &str) -> bool {
+    target.contains(['.', '/', '\\']) || Path::new(target).is_file()
+}
+
 impl Args {
     pub fn run(self, globals: &Globals) -> Result<Exit> {
+        if let Some(path) = self.target.as_deref().filter(|target| is_file(target)) {
+            let recheck = recheck(Path::new(path), &globals.limits)?;
+            globals.output.emit(&recheck)?;
+            return Ok(recheck.passes().into());
+        }
         let audit = verify(self.target.as_deref(), &globals.limits)?;
         if self.cells || self.target.is_some() {
             globals.output.emit(&audit)?;

@@ -3,6 +3,7 @@
 use serde_json::{Value, json};
 
 use super::Report;
+use super::golden::stored_settings;
 use super::parts::{
     DATA_DIGITS, answer_json, deviation_cells, deviation_json, figure_cell, figure_json, heading,
     input_columns, merged, notes_text, subject_json,
@@ -134,7 +135,8 @@ impl Report for Certificate {
             "passed": self.passes().filter(|_| self.options.tolerance.is_set()),
             "notes": self.notes,
         });
-        merged([subject_json(&self.point, self.reading), rest])
+        let settings = stored_settings(self.point.model(), &self.options.tolerance);
+        merged([subject_json(&self.point, self.reading), settings, rest])
     }
 
     fn csv(&self) -> String {

@@ -19,6 +19,7 @@ pub(crate) mod table;
 mod verify;
 
 pub use diagnostic::describe_error;
+pub use golden::recheck;
 pub use models::Catalogue;
 pub use verify::Summary;
 
