@@ -1,1 +1,116 @@
-//! Not built yet.
+//! Markov chains from files.
+
+use exactq::rug::Rational;
+use exactq::scalar::{Decimal, Precision, Rounding};
+
+use crate::support::{Run, exactq, exactq_in, root};
+
+/// Runs `command` on a file with these bytes.
+fn on_file(command: &str, bytes: impl AsRef<[u8]>) -> Run {
+    let folder = tempfile::tempdir().unwrap();
+    std::fs::write(folder.path().join("arcs.txt"), bytes).unwrap();
+    exactq_in(folder.path(), &format!("{command} chain file=arcs.txt --format json"))
+}
+
+fn field(run: &Run, output: &str, key: &str) -> String {
+    run.json()["outputs"][output][key].as_str().unwrap().to_owned()
+}
+
+#[test]
+fn stiff_chains_come_out_right_to_25_digits() {
+    let cases = [
+        ("0 1 1000.1; 0 2 0.2; 1 2 1; 2 0 1", 0, "4.996502448286199660237834e-4"),
+        (
+            "0 1 2e-6; 1 0 1; 1 2 1e-6; 2 1 1; 2 3 1e-6; 3 0 1/10",
+            3,
+            "1.999994000007999966000182e-17",
+        ),
+        ("0 1 1; 1 0 1; 1 2 1e-12; 2 3 1; 3 2 1; 3 0 2e-12", 3, "1.666666666665555555555556e-1"),
+        ("0 1 1; 1 0 1; 1 2 1e-17; 2 3 1; 3 2 1; 3 0 2e-17", 3, "1.666666666666666655555556e-1"),
+    ];
+    for (arcs, state, expected) in cases {
+        for form in ["stable", "literal"] {
+            let command = format!("eval --digits 25 --form {form}");
+            let run = on_file(&command, arcs.replace("; ", "\n")).exits(0);
+            let value = field(&run, &format!("probability.{state}"), "value");
+            assert_eq!(value.parse::<Decimal>().unwrap().scientific(), expected, "{arcs}, {form}");
+        }
+    }
+}
+
+#[test]
+fn certify_shows_what_the_gaussian_solve_loses() {
+    let run = exactq("certify chain file=tests/data/chains/stiff.txt --format json");
+    let output = &run.json()["outputs"]["probability.3"];
+    let digits = |form: &str| output["forms"][form]["digits"].as_u64().unwrap();
+    assert!(digits("stable") >= 15 && digits("literal") == 0, "{output}");
+    // Nearly, P(3) = x/(2x + 2y) for the two tiny rates x and y = 2x, which alone give 4/3.
+    let condition: f64 = output["condition"].as_str().unwrap().parse().unwrap();
+    assert!((4.0 / 3.0..4.0).contains(&condition), "{condition}");
+}
+
+#[test]
+fn three_formats_give_the_geometric_distribution_of_a_queue() {
+    for ending in ["tra", "drn", "mtx"] {
+        let line = format!("eval chain file=tests/data/chains/queue.{ending}");
+        let run = exactq(&format!("{line} --scalar rational --format json")).exits(0);
+        for (state, share) in ["8/15", "4/15", "2/15", "1/15"].into_iter().enumerate() {
+            assert_eq!(field(&run, &format!("probability.{state}"), "exact"), share);
+        }
+        if ending != "mtx" {
+            assert_eq!(field(&run, "label.full", "exact"), "1/15");
+            assert_eq!(field(&run, "reward.jobs", "exact"), "11/15");
+        }
+    }
+}
+
+#[test]
+fn a_spreadsheet_export_reads_like_the_clean_list() {
+    let text = "\u{feff}Repair\r\n\r\nFrom;To;Rate\r\n0;1;2,5E-01\r\n 1 ;0;7,5×10−1\r\n;;\r\n";
+    let utf16: Vec<u8> = text.encode_utf16().flat_map(u16::to_le_bytes).collect();
+    assert_eq!(field(&on_file("eval --scalar rational", utf16), "probability.0", "exact"), "3/4");
+}
+
+#[test]
+fn both_fast_routes_solve_a_random_chain() {
+    let line = "eval chain file=benches/random200.drn --format json";
+    let exact = exactq(&format!("{line} --scalar rational")).exits(0).json();
+    let certified = exactq(line).exits(0).json();
+    let share = |state: usize| -> Rational {
+        exact["outputs"][format!("probability.{state}")]["exact"].as_str().unwrap().parse().unwrap()
+    };
+    let shares: Vec<_> = (0..200).map(share).collect();
+    assert_eq!(shares.iter().sum::<Rational>(), 1);
+
+    let (mut net_inflow, mut from) = (vec![Rational::new(); 200], 0);
+    for line in std::fs::read_to_string(root().join("benches/random200.drn")).unwrap().lines() {
+        match line.split_whitespace().collect::<Vec<_>>()[..] {
+            ["state", state, ..] => from = state.parse().unwrap(),
+            [to, ":", rate] => {
+                let flow = rate.parse::<Rational>().unwrap() * &shares[from];
+                net_inflow[from] -= &flow;
+                net_inflow[to.parse::<usize>().unwrap()] += flow;
+            }
+            _ => {}
+        }
+    }
+    assert!(net_inflow.iter().all(Rational::is_zero));
+    for (state, share) in shares.iter().enumerate() {
+        let rounded = Decimal::round(share, Precision::Significant(17), Rounding::Nearest);
+        assert_eq!(
+            certified["outputs"][format!("probability.{state}")]["value"],
+            *rounded.to_string()
+        );
+    }
+}
+
+#[test]
+fn faults_have_their_exit_codes() {
+    let split = on_file("eval", "a b 1\nb a 1\nc d 1\nd c 1").exits(2);
+    assert!(split.stderr.contains("{a, b}, {c, d}"), "{}", split.stderr);
+    let negative = on_file("eval", "0 1 1\n1 0 -2").exits(2);
+    assert!(negative.stderr.contains("arcs.txt:2:"), "{}", negative.stderr);
+    let huge = on_file("eval", "1000000000000 1\n0 1 1").exits(3);
+    assert!(huge.stderr.contains("--max-states"), "{}", huge.stderr);
+    assert!(exactq("eval chain").exits(2).stderr.contains("`file`"));
+}

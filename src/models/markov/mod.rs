@@ -1,5 +1,10 @@
 //! Markov chains given arc by arc.
 
+mod description;
+mod model;
+
+pub(crate) use description::{Description, Earned, Label, Reward, RewardTerm};
+
 use super::{Form, Model, Transition};
 use crate::chain::general::{Chain, Edge, Time};
 use crate::error::Result;
@@ -7,7 +12,7 @@ use crate::limits::Limits;
 use crate::scalar::Scalar;
 
 pub(super) fn models() -> Vec<Model> {
-    Vec::new()
+    vec![Model::new(model::Unopened)]
 }
 
 /// The probability of each of the named `states` of a chain in continuous time: by the usual dense
