@@ -119,6 +119,11 @@ pub trait Scalar:
         false
     }
 
+    /// [`Scalar::precision`], for a caller that only meters time and memory by it.
+    fn metered_precision(cx: &Self::Context) -> Option<u32> {
+        Self::precision(cx)
+    }
+
     /// The bits in an exact fraction, which grow as a run goes on; 0 for any other scalar.
     fn exact_bits(&self) -> u64 {
         self.as_rational().map_or(0, super::bit_size)

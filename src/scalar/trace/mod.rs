@@ -152,6 +152,10 @@ impl<const WIDE: bool> Scalar for Trace<WIDE> {
         Some(CONSTANT_BITS)
     }
 
+    fn metered_precision(_: &Recorder) -> Option<u32> {
+        Some(CONSTANT_BITS)
+    }
+
     fn approximate(&self) -> Option<Float> {
         self.recorder.spoil();
         self.value.approximate()

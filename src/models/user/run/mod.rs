@@ -71,7 +71,7 @@ pub(super) struct Run<'a, S: Real> {
 
 impl<'a, S: Real> Run<'a, S> {
     pub fn new(program: &'a Program, setting: &'a Setting<'a, S>) -> Self {
-        let precision = S::precision(setting.cx).map_or(0, u64::from);
+        let precision = S::metered_precision(setting.cx).map_or(0, u64::from);
         let zero = S::zero(setting.cx);
         Self {
             program,
