@@ -83,7 +83,8 @@ fn last_failure_toward(
     end: &Rational,
 ) -> Rational {
     /// Rounding errors cancel by luck, so one good point does not end a bad region.
-    const PASSES_IN_A_ROW: u32 = 4;
+    const PASSES_IN_A_ROW: usize = 4;
+    const BISECTIONS: u32 = 6;
     const MOST_STEPS: u32 = 128;
     let start = &coordinates[axis];
     let way = end.clone() - start;
@@ -92,21 +93,38 @@ fn last_failure_toward(
     let halvings = gauge.options.format.precision().saturating_add_signed(binades);
     let stride = halvings.div_ceil(MOST_STEPS).max(1);
 
-    let (mut last, mut passes) = (start.clone(), 0);
+    let fails = |value: &Rational| gauge.failure(coordinates, axis, value.clone()).is_some();
+    let (mut last, mut passes) = (start.clone(), Vec::new());
     for step in (0..=halvings / stride).rev().filter(|_| !way.is_zero()) {
-        let distance = way.clone() >> (step * stride);
-        let place = Decimal::round(&distance, Precision::Significant(2), Rounding::Nearest);
-        let value = Decimal::round(
-            &(distance + start),
-            Precision::LastPlace(place.exponent()),
-            Rounding::Nearest,
-        );
-        let value = if step == 0 { end.clone() } else { value.to_rational() };
-        match gauge.failure(coordinates, axis, value.clone()) {
-            Some(_) => (last, passes) = (value, 0),
-            None if passes + 1 == PASSES_IN_A_ROW => break,
-            None => passes += 1,
+        let value =
+            if step == 0 { end.clone() } else { moved(start, way.clone() >> (step * stride)) };
+        if fails(&value) {
+            (last, passes) = (value, Vec::new());
+        } else {
+            passes.push(value);
+        }
+        if passes.len() == PASSES_IN_A_ROW {
+            break;
+        }
+    }
+    if let Some(mut passing) = passes.into_iter().next() {
+        for _ in 0..BISECTIONS {
+            let middle = moved(&last, (passing.clone() - &last) / 2);
+            match fails(&middle) {
+                true => last = middle,
+                false => passing = middle,
+            }
         }
     }
     last
+}
+
+/// About `start + distance`, with no more digits than the distance calls for.
+fn moved(start: &Rational, distance: Rational) -> Rational {
+    if distance.is_zero() {
+        return start.clone();
+    }
+    let place = Decimal::round(&distance, Precision::Significant(2), Rounding::Nearest).exponent();
+    Decimal::round(&(distance + start), Precision::LastPlace(place), Rounding::Nearest)
+        .to_rational()
 }
