@@ -5,6 +5,7 @@ use rug::Rational;
 use super::Exit;
 use super::common::{Globals, Subject, count, exact_amount, parsed};
 use super::output::with_progress;
+use super::sweep::Pictures;
 use crate::accuracy::Tolerance;
 use crate::accuracy::evaluate::check_digits;
 use crate::accuracy::hunt::{HuntOptions, hunt};
@@ -35,6 +36,8 @@ pub(super) struct Args {
     /// Count fewer correct digits than this as a failure, and exit 1 on finding one
     #[arg(long, value_name = "N")]
     min_digits: Option<u32>,
+    #[command(flatten)]
+    pictures: Pictures,
 }
 
 impl Args {
@@ -51,6 +54,7 @@ impl Args {
         let found =
             with_progress(|progress| hunt(&query.with_progress(progress), &region, &options))?;
         globals.output.emit(&found)?;
+        self.pictures.save(&found)?;
         Ok(found.passes().into())
     }
 }

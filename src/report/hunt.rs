@@ -6,7 +6,7 @@ use super::Report;
 use super::parts::{
     deviation_cells, deviation_json, figure_cell, figure_json, input_columns, inputs_json, merged,
 };
-use super::sweep::{Replay, heading, region_json};
+use super::sweep::{Replay, heading, place, region_json};
 use super::table::{Table, row};
 use crate::accuracy::hunt::{Extent, Finding, FirstFailure, FormSummary, Hunt};
 use crate::scalar::spell;
@@ -22,13 +22,6 @@ impl Hunt {
         &self.region.axes()[axis].name
     }
 
-    /// "load=100 servers=155"
-    pub(super) fn place(&self, finding: &Finding) -> String {
-        let pairs = self.region.axes().iter().zip(&finding.coordinates);
-        let pairs = pairs.map(|(axis, value)| format!("{}={}", axis.name, spell(value)));
-        pairs.collect::<Vec<_>>().join(" ")
-    }
-
     /// "worst of 2000 samples: 37 ulps, in the literal form at load=3"
     pub(super) fn headline(&self) -> String {
         let (worst, measured) = (self.worst(), self.measured);
@@ -37,7 +30,10 @@ impl Hunt {
             false => format!("{measured} samples"),
         };
         let (ulps, form) = (&worst.error.ulps, &worst.form);
-        format!("worst of {among}: {ulps} ulps, in the {form} form at {}", self.place(worst))
+        format!(
+            "worst of {among}: {ulps} ulps, in the {form} form at {}",
+            place(&self.region, &worst.coordinates)
+        )
     }
 
     /// Labelled facts about a finding.
@@ -55,7 +51,7 @@ impl Hunt {
     pub(super) fn forms_table(&self) -> (Vec<String>, Vec<Vec<String>>) {
         let line = |FormSummary { worst, failures, .. }: &FormSummary| {
             let (error, output) = (&worst.error, &worst.answer.name);
-            let place = self.place(worst);
+            let place = place(&self.region, &worst.coordinates);
             row![worst.form, failures, error.ulps, error.digits, worst.verdict, output, place]
         };
         let header = row!["form", "failures", "worst ulps", "digits", "verdict", "output", "at"];

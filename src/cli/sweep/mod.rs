@@ -1,5 +1,9 @@
 //! `exactq sweep`
 
+mod pictures;
+
+pub(super) use pictures::Pictures;
+
 use std::path::PathBuf;
 
 use super::Exit;
@@ -8,6 +12,7 @@ use super::output::with_progress;
 use crate::accuracy::DEFAULT_DIGITS;
 use crate::accuracy::sweep::{Row, Shard, Sweep, SweepOptions};
 use crate::error::{Error, Result};
+use crate::report::html::SweepPicture;
 use crate::report::sweep::options_of_saved;
 use crate::scalar::FloatFormat;
 
@@ -16,7 +21,7 @@ use crate::scalar::FloatFormat;
 #[command(after_help = "A range is a..b (every integer), a..b:COUNT or a..b:COUNT:log.\n\n\
     Examples:\n  \
     exactq sweep erlang-b servers=10..50:5 load=0.8*servers\n  \
-    exactq sweep erlang-b servers=10..400:40 load=1..1000:40:log --errors -o rows.csv")]
+    exactq sweep erlang-b servers=10..400:40 load=1..1000:40:log -o rows.csv --report map.html")]
 pub(super) struct Args {
     #[command(flatten)]
     subject: Subject,
@@ -38,15 +43,22 @@ pub(super) struct Args {
     /// Read the rows from the CSV that this sweep or its shards wrote, instead of computing them
     #[arg(long, value_name = "FILE", num_args = 1..)]
     from: Vec<PathBuf>,
+    #[command(flatten)]
+    pictures: Pictures,
+    /// Draw only the true values; otherwise --report implies --errors and --condition
+    #[arg(long, conflicts_with_all = ["errors", "scalar", "condition"])]
+    values_only: bool,
 }
 
 impl Args {
     fn options(&self, globals: &Globals) -> Result<SweepOptions> {
-        let errors = self.errors || self.scalar.is_some() || self.subject.form.is_some();
+        let draws_all = self.pictures.are_wanted() && !self.values_only;
+        let names_form = self.subject.form.is_some() && !self.values_only;
+        let errors = self.errors || self.scalar.is_some() || names_form || draws_all;
         let options = SweepOptions {
             digits: self.digits,
             errors: errors.then(|| self.scalar.unwrap_or_default()),
-            condition: self.condition,
+            condition: self.condition || draws_all,
             shard: self.shard.unwrap_or_default(),
         };
         match self.from.first() {
@@ -59,23 +71,31 @@ impl Args {
         let (query, inputs) = self.subject.open(globals)?;
         let (region, options) = (query.region(&inputs)?, self.options(globals)?);
         let format = globals.output.chosen_format().unwrap_or_default();
-        let mut first_note = None;
+        let (mut first_note, mut picture) = (None, None);
         let tally = with_progress(|progress| {
             let sweep = Sweep::new(&query.with_progress(progress), &region, &options)?;
+            picture = self.pictures.are_wanted().then(|| SweepPicture::new(&sweep));
             let each = |row: Row| {
-                first_note.get_or_insert(row.note);
+                first_note.get_or_insert_with(|| row.note.clone());
+                if let Some(picture) = &mut picture {
+                    picture.add(row);
+                }
             };
             globals.output.stream(|out| match self.from.as_slice() {
                 [] => sweep.write(format, out, each),
                 files => sweep.write_saved(files, format, out, each),
             })
         })?;
-        let Some(tally) = tally else { return Ok(Exit::Done) };
+        let Some(tally) = tally else {
+            let cut_short = Error::unsupported("the output was closed early, so nothing is drawn");
+            return picture.map_or(Ok(Exit::Done), |_| Err(cut_short));
+        };
         // One shard may well lie outside the domain. A whole grid that does is a mistake.
         if self.shard.is_none() && tally.out_of_domain + tally.undefined == tally.points {
             let reason = first_note.unwrap_or_default();
             return Err(Error::domain(format!("no point of the grid has a value: {reason}")));
         }
+        picture.map_or(Ok(()), |picture| self.pictures.save(&picture))?;
         Ok(if tally.undecided > 0 { Exit::Undecided } else { Exit::Done })
     }
 }

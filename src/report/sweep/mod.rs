@@ -9,7 +9,7 @@ mod saved;
 mod writer;
 
 pub(crate) use columns::varies;
-pub(crate) use region::{heading, region_json, settings, unit_of};
+pub(crate) use region::{heading, place, region_json, settings, unit_of};
 pub(crate) use replay::Replay;
 #[cfg(feature = "cli")]
 pub(crate) use saved::options_of_saved;

@@ -1,5 +1,6 @@
 //! How reports describe a box of inputs.
 
+use rug::Rational;
 use serde_json::{Value, json};
 
 use super::varies;
@@ -33,16 +34,34 @@ pub(crate) fn settings(region: &Region, example: &Point, is_grid: bool) -> Vec<V
         if let Some((cut, _)) = value.char_indices().nth(LONGEST) {
             value.replace_range(cut.., "…");
         }
-        let value = if varies(region, &parameter.name) { "varies" } else { &value };
+        let value = rule_text(region, &parameter.name).unwrap_or(value);
         let remark = if input.is_default { "(default)" } else { "" };
         row![parameter.name, value, parameter.unit, remark]
     });
     ranges.chain(others).collect()
 }
 
+/// How a parameter that varies was given: "10*servers", or "1,2 with rates.2=2*rates.1".
+fn rule_text(region: &Region, parameter: &str) -> Option<String> {
+    let rules = region.varying().filter(|(name, _)| name.split('.').next() == Some(parameter));
+    let rules = rules.filter(|(name, _)| region.axes().iter().all(|axis| axis.name != *name));
+    let text = |(name, value): (&str, &str)| match name == parameter {
+        true => value.to_owned(),
+        false => format!("{name}={value}"),
+    };
+    Some(rules.map(text).collect::<Vec<_>>().join(" with ")).filter(|text| !text.is_empty())
+}
+
 pub(crate) fn unit_of<'a>(region: &'a Region, axis: &Axis) -> &'a str {
     let name = axis.name.split('.').next().unwrap_or_default();
     region.model().spec().find_parameter(name).map_or("", |parameter| &parameter.unit)
+}
+
+/// "load=100 servers=155"
+pub(crate) fn place(region: &Region, coordinates: &[Rational]) -> String {
+    let pairs = region.axes().iter().zip(coordinates);
+    let pairs = pairs.map(|(axis, value)| format!("{}={}", axis.name, spell(value)));
+    pairs.collect::<Vec<_>>().join(" ")
 }
 
 /// The model's name and its settings.

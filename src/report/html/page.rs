@@ -1,0 +1,170 @@
+//! A page of text, tables and figures.
+
+use serde_json::json;
+
+use super::markup::{element, escape, script_json, wrapped};
+use super::plot::{FONT, Panel, WIDTH, patterns, text};
+
+/// The browser enforces that the page loads nothing.
+const POLICY: &str = "default-src 'none'; style-src 'unsafe-inline'; script-src 'unsafe-inline'";
+
+/// Panels that belong side by side, and what hovering over their points shows.
+#[derive(Clone, Debug, Default)]
+pub(super) struct Plate {
+    pub title: String,
+    pub panels: Vec<Panel>,
+    pub tips: Vec<String>,
+}
+
+impl Plate {
+    pub fn new(title: impl Into<String>) -> Self {
+        Self { title: title.into(), ..Self::default() }
+    }
+
+    /// Stores a tip, and gives the number that points refer to it by.
+    pub fn tip(&mut self, text: String) -> usize {
+        self.tips.push(text);
+        self.tips.len() - 1
+    }
+
+    fn html(&self) -> String {
+        // The heat maps of one grid have the same points, which are then stored once.
+        let mut sets = Vec::new();
+        let mut panels = String::new();
+        for panel in &self.panels {
+            let set = sets.iter().position(|&known| known == &panel.spots).unwrap_or_else(|| {
+                sets.push(&panel.spots);
+                sets.len() - 1
+            });
+            let (height, label) = (panel.height, escape(&panel.title));
+            panels += &format!(
+                "<svg viewBox=\"0 0 {WIDTH} {height}\" role=\"img\" aria-label=\"{label}\" \
+                 data-spots=\"{set}\" {FONT}>{}</svg>\n",
+                panel.body
+            );
+        }
+        let sets: Vec<Vec<_>> =
+            sets.iter().map(|set| set.iter().map(|s| s.json()).collect()).collect();
+        let data = script_json(&json!({ "tips": self.tips, "spots": sets }));
+        format!("<figure>{panels}<script type=\"application/json\">{data}</script></figure>\n")
+    }
+}
+
+/// A result, laid out. [`Illustrate`](super::Illustrate) makes one.
+#[derive(Clone, Debug)]
+pub struct Page {
+    title: String,
+    subtitle: String,
+    blocks: Vec<Block>,
+}
+
+#[derive(Clone, Debug)]
+enum Block {
+    Html(String),
+    Plate(Plate),
+}
+
+/// An HTML table. With no header, each row's first cell is one.
+pub(super) fn table(header: &[String], rows: &[Vec<String>]) -> String {
+    let line = |cells: &Vec<String>| {
+        let tag = |column| if column == 0 && header.is_empty() { "th" } else { "td" };
+        let cells = cells.iter().enumerate().map(|(column, cell)| element(tag(column), cell));
+        format!("<tr>{}</tr>\n", cells.collect::<String>())
+    };
+    let head: String = header.iter().map(|name| element("th", name)).collect();
+    let body: String = rows.iter().map(line).collect();
+    format!("<div class=\"scroll\"><table><tr>{head}</tr>\n{body}</table></div>\n")
+}
+
+impl Page {
+    pub(super) fn new(title: impl Into<String>, subtitle: impl Into<String>) -> Self {
+        Self { title: title.into(), subtitle: subtitle.into(), blocks: Vec::new() }
+    }
+
+    /// Adds markup whose text is already escaped.
+    pub(super) fn markup(&mut self, html: String) {
+        self.blocks.push(Block::Html(html));
+    }
+
+    /// Adds text in the element `name`.
+    pub(super) fn text(&mut self, name: &str, text: &str) {
+        self.markup(element(name, text) + "\n");
+    }
+
+    pub(super) fn plate(&mut self, plate: Plate) {
+        self.blocks.extend((!plate.panels.is_empty()).then_some(Block::Plate(plate)));
+    }
+
+    /// The whole page. Hovering over a point shows its inputs, values and replay command.
+    pub fn html(&self) -> String {
+        let block = |block: &Block| match block {
+            Block::Html(html) => html.clone(),
+            Block::Plate(plate) if plate.title.is_empty() => plate.html(),
+            Block::Plate(plate) => element("h2", &plate.title) + &plate.html(),
+        };
+        format!(
+            "<!DOCTYPE html>\n<html lang=\"en\">\n<head>\n<meta charset=\"utf-8\">\n\
+             <meta name=\"viewport\" content=\"width=device-width, initial-scale=1\">\n\
+             <meta http-equiv=\"Content-Security-Policy\" content=\"{POLICY}\">\n\
+             <title>{title}</title>\n<style>\n{style}</style>\n</head>\n<body>\n\
+             <svg class=\"patterns\" aria-hidden=\"true\">{patterns}</svg>\n\
+             <h1>{title}</h1>\n<p class=\"subtitle\">{subtitle}</p>\n{blocks}\
+             <footer>Drawn by exactq {version}. Hover over a point or a cell for its details; \
+             click to keep them.</footer>\n<pre id=\"tip\" hidden></pre>\n\
+             <script>\n{script}</script>\n</body>\n</html>\n",
+            title = escape(&self.title),
+            subtitle = escape(&self.subtitle),
+            style = include_str!("page.css"),
+            patterns = patterns(),
+            blocks = self.blocks.iter().map(block).collect::<String>(),
+            version = env!("CARGO_PKG_VERSION"),
+            script = include_str!("hover.js"),
+        )
+    }
+
+    /// The plots alone, under the title, as one image.
+    pub fn svg(&self) -> String {
+        const MARGIN: f64 = 12.0;
+        const CHARACTER_WIDTH: f64 = 6.6;
+        let plates = self.blocks.iter().filter_map(|block| match block {
+            Block::Plate(plate) => Some(plate),
+            Block::Html(_) => None,
+        });
+        let most = plates.clone().map(|plate| plate.panels.len()).max().unwrap_or(1);
+        let columns = if most == 4 { 2 } else { most.min(3) };
+        let width = columns as f64 * WIDTH + 2.0 * MARGIN;
+        let characters = ((width - 2.0 * MARGIN) / CHARACTER_WIDTH) as usize;
+
+        let (mut body, mut y) = (String::new(), MARGIN);
+        let lines = |body: &mut String, y: &mut f64, content: &str, style: &str| {
+            for line in wrapped(content, characters) {
+                *y += 18.0;
+                *body += &text(MARGIN + 4.0, *y - 4.0, style, &line);
+            }
+        };
+        lines(&mut body, &mut y, &self.title, "font-size=\"14\" font-weight=\"600\"");
+        lines(&mut body, &mut y, &self.subtitle, "fill=\"#555\"");
+        let is_alone = plates.clone().count() == 1;
+        for plate in plates {
+            y += 8.0;
+            if !is_alone {
+                lines(&mut body, &mut y, &plate.title, "font-size=\"14\" font-weight=\"600\"");
+            }
+            for row in plate.panels.chunks(columns) {
+                for (column, panel) in row.iter().enumerate() {
+                    let x = MARGIN + column as f64 * WIDTH;
+                    body += &format!("\n<g transform=\"translate({x} {y})\">{}</g>", panel.body);
+                }
+                y += row.iter().map(|panel| panel.height).fold(0.0, f64::max);
+            }
+        }
+        let height = y + MARGIN;
+        format!(
+            "<svg xmlns=\"http://www.w3.org/2000/svg\" width=\"{width}\" height=\"{height}\" \
+             viewBox=\"0 0 {width} {height}\" {FONT}>\n{}{}\n\
+             <rect width=\"{width}\" height=\"{height}\" fill=\"#fff\"/>\n{body}\n</svg>\n",
+            element("title", &self.title),
+            patterns(),
+        )
+    }
+}
