@@ -244,8 +244,10 @@ impl Finder<'_> {
         let corner = &row.cells[0].text;
         let heads = || row.filled().filter(|(column, _)| *column > 0);
         let is_stated = self.options.grid.is_some();
-        let has_numbers = heads().all(|(_, cell)| is_number(&cell.text))
-            && heads().count() > usize::from(is_stated && !is_numeric_below(self.sheet, index));
+        let numbers = heads().filter(|(_, cell)| is_number(&cell.text)).count();
+        // Beside a corner such as `c\a`, a head that is no number is reported later, in its place.
+        let has_numbers = (numbers == heads().count() || corner.contains('\\'))
+            && numbers > usize::from(is_stated && !is_numeric_below(self.sheet, index));
         if !has_numbers {
             return Ok(None);
         }

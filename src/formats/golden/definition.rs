@@ -5,7 +5,7 @@ use std::path::Path;
 use serde::{Deserialize, Serialize};
 
 use crate::error::{Error, Result, Source};
-use crate::formats::model_file;
+use crate::formats::{chain, model_file};
 use crate::limits::Limits;
 use crate::models::{Inputs, Kind, Model, OriginKind, Query};
 
@@ -64,7 +64,7 @@ impl Definition {
         match self.kind {
             OriginKind::Formula => model_file::from_formula(main.text(), &self.inputs(), limits),
             OriginKind::ModelFile => model_file::from_source(main, &self.inputs(), limits),
-            OriginKind::Chain => Err(Error::unsupported("the text of a chain cannot be read back")),
+            OriginKind::Chain => chain::from_sources(&sources, &self.inputs(), limits),
         }
     }
 }

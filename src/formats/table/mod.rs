@@ -18,7 +18,7 @@ use crate::limits::Limits;
 
 /// Reads the table in a file, whose kind is told from its content.
 ///
-/// `worksheet` names a sheet of a workbook, and is needed if several hold anything.
+/// `worksheet` names a sheet of a workbook, and is needed if several hold numbers.
 pub fn read_table(path: &Path, worksheet: Option<&str>, limits: &Limits) -> Result<Sheet> {
     const ZIP: &[u8] = b"PK\x03\x04";
     const COMPOUND_FILE: &[u8] = b"\xd0\xcf\x11\xe0";

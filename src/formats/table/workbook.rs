@@ -7,7 +7,7 @@ use std::io::{self, Cursor, Read};
 use calamine::{DataRef, Reader, SheetType, SheetVisible, Xlsx, XlsxError};
 
 use super::number_format::display;
-use crate::audit::check::{Entry, Row, Sheet};
+use crate::audit::check::{Entry, Row, Sheet, is_number};
 use crate::error::{Error, Result};
 use crate::limits::{Limit, Limits};
 
@@ -44,6 +44,11 @@ pub(super) fn read(
     for title in titles.iter().filter(is_wanted) {
         let cells = cells(&mut workbook, title).map_err(failed)?;
         filled.extend((!cells.is_empty()).then_some((title.as_str(), cells)));
+    }
+    // A sheet of notes cannot be the table that is meant.
+    let has_numbers = |cells: &Cells| cells.values().any(|entry| is_number(&entry.text));
+    if filled.iter().any(|(_, cells)| has_numbers(cells)) {
+        filled.retain(|(_, cells)| has_numbers(cells));
     }
     if filled.len() > 1 {
         let titles: Vec<_> = filled.iter().map(|(title, _)| *title).collect();

@@ -58,6 +58,7 @@ fn what_could_be_misread_is_refused_with_its_line() {
         ("servers,load,B\n10,5,0,01838", "line 2: 4 cells stand under 3 headers"),
         ("servers,load,B\n10,5,0.01838\n,6,0.04314", "line 3: the cell for `servers` is empty"),
         ("servers,load,B\n10,5-6,0.01838", "line 2: `5-6` is not a number"),
+        ("c\\a,5,six\n10,0.01838,0.04314", "line 1: `six` is not a number"),
         ("servers,load,B\n10,5,<0.02", "line 2: `<0.02` is not a number"),
         ("servers,load,B\n10,-5,0.01838", "line 2: `load` must be a number ≥ 0"),
         ("servers,load (CCS),B\n10,180,0.01838", "line 1: `CCS` in the header"),
@@ -112,7 +113,7 @@ fn a_workbook_is_judged_as_it_is_displayed() {
     assert_eq!(each(&stored, "verdict"), ["differs", "differs", "differs", "within", "within"]);
     assert_eq!(each(&run("--sheet Faults --format json").exits(1), "verdict"), ["differs"; 2]);
     let refusals = [
-        ("", "choose with --sheet from: Shown, Faults, Date, Uncomputed"),
+        ("", "choose with --sheet from: Shown, Faults, Date, Uncomputed\n"),
         ("--sheet Date", "cell B2: `(a date or time)` is not a number"),
         ("--sheet Uncomputed", "cell C3: `(a formula that was saved without its value)`"),
     ];
