@@ -6,6 +6,8 @@ mod lexer;
 mod parser;
 mod range;
 mod syntax;
+#[cfg(test)]
+mod tests;
 mod value;
 
 pub(crate) use exact::{constant, evaluate};

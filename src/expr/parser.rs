@@ -305,7 +305,10 @@ impl<'a> Parser<'a> {
 
     fn fold(&mut self, fold: Fold) -> Result<Node> {
         self.advance()?;
+        // The way to the ends of the run takes as much stack as two levels.
+        self.nesting += 1;
         let run = self.sum().and_then(|index| self.run(&index)).map(Box::new);
+        self.nesting -= 1;
         let run = run.and_then(|run| self.expect(",").map(|()| run)).map_err(|error| {
             if error.is_undecided() {
                 return error;
