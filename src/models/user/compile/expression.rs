@@ -186,12 +186,22 @@ impl<'a> Compiler<'a> {
                 self.leave_exact(mode, span);
             }
             Some(Meaning::Slot(_, slot)) => self.out.operate(mode, Operation::Load(slot), span),
-            None if name == "e" => {
-                self.out.constant(mode, 1.into(), span, self.limits)?;
-                self.out.emit(Instruction::Function(Function::Exp), span);
-            }
-            None => self.out.emit(Instruction::Pi, span),
+            None => self.constant(name, span)?,
         }
+        Ok(())
+    }
+
+    /// The scalar e or π.
+    pub(super) fn constant(&mut self, name: &str, span: &Span) -> Result<()> {
+        if name != "e" {
+            self.out.emit(Instruction::Pi, span);
+            return Ok(());
+        }
+        // In f64, exp(1) is one ulp too high. This gives the nearest f32 and f64.
+        self.out.constant(Mode::Real, 1.into(), span, self.limits)?;
+        self.out.emit(Instruction::Function(Function::ExpM1), span);
+        self.out.constant(Mode::Real, 1.into(), span, self.limits)?;
+        self.out.operate(Mode::Real, Operation::Binary(Operator::Add), span);
         Ok(())
     }
 

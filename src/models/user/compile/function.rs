@@ -44,10 +44,9 @@ impl<'a> Compiler<'a> {
         mode: Mode,
         span: &Span,
     ) -> Result<()> {
-        // FPCore's constant, which no variable may hide.
-        if name == "pi" && arguments.is_empty() && mode == Mode::Real {
-            self.out.emit(Instruction::Pi, span);
-            return Ok(());
+        // Only FPCore's constants have no arguments. That way no variable can hide them.
+        if arguments.is_empty() && mode == Mode::Real {
+            return self.constant(name, span);
         }
         match (self.builtin(name)?, arguments) {
             (Builtin::Min, [_, ..]) => self.extreme(Operation::Smaller, arguments, mode, span),

@@ -74,7 +74,8 @@ impl<S: Real> Run<'_, S> {
 
     fn rate(&mut self, routine: RoutineId, state: i64) -> Result<S> {
         let rate = self.real(routine, Some(state))?;
-        if rate.compare(&self.zero) != Comparison::Less {
+        // To a bound, a rate that reaches zero would look like a branch. Its arithmetic holds anyway.
+        if S::proves_comparisons() || rate.compare(&self.zero) != Comparison::Less {
             return Ok(rate);
         }
         let name = &self.program.routines[routine.0].name;

@@ -2,7 +2,7 @@
 
 use std::cmp::Ordering;
 
-use rug::Integer;
+use rug::{Integer, Rational};
 
 use super::Run;
 use super::number::Number;
@@ -65,13 +65,14 @@ impl<S: Real> Run<'_, S> {
         (left, right)
     }
 
-    fn numbers(&self, parameter: usize) -> &[rug::Rational] {
-        let input = self.setting.point.by_position()[parameter].as_ref();
-        input.map_or(&[], |input| input.value.numbers())
+    /// The point notes each exact read, which tells a bound that this input cannot be a range.
+    fn numbers(&self, parameter: usize) -> Result<&[Rational]> {
+        let point = self.setting.point;
+        point.numbers(&point.model().spec().parameters[parameter].name)
     }
 
     pub(super) fn length(&self, list: usize) -> usize {
-        self.numbers(list).len()
+        self.setting.scalars[list].len()
     }
 
     /// The offset in `list` of the element whose position is on the stack.
@@ -89,10 +90,10 @@ impl<S: Real> Run<'_, S> {
         let limits = self.meter.limits;
         let result: Number = match *operation {
             Operation::Constant(constant) => self.program.constants[constant].clone().into(),
-            Operation::Parameter(parameter) => self.numbers(parameter)[0].clone().into(),
+            Operation::Parameter(parameter) => self.numbers(parameter)?[0].clone().into(),
             Operation::Element(list) => {
                 let offset = self.pop_offset(list)?;
-                self.numbers(list)[offset].clone().into()
+                self.numbers(list)?[offset].clone().into()
             }
             Operation::Load(slot) => self.conditions[slot].into(),
             Operation::Store(slot) => {

@@ -159,7 +159,8 @@ impl<S: Real> Run<'_, S> {
     fn fractional_power(&mut self, base: S, exponent: S) -> Result<S> {
         if base.compare(&self.zero) == Comparison::Equal {
             return match exponent.compare(&self.zero).decided()? {
-                Ordering::Greater => Ok(base),
+                // The square is 0 too, and has the slope of any power above the first.
+                Ordering::Greater => self.integer_power(&base, 2),
                 Ordering::Equal => Ok(S::one(self.setting.cx)),
                 Ordering::Less => self.binary(Operator::Divide, S::one(self.setting.cx), &base),
             };
