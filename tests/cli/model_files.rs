@@ -1,1 +1,107 @@
-//! Not built yet.
+//! Users' own models through each command.
+
+use std::fs;
+use std::path::Path;
+
+use crate::support::{exactq, exactq_in};
+
+const ERLANG: &str = "examples/models/erlang.toml";
+const MM1K: &str = "examples/models/mm1k.toml";
+const MISPRINT: &str = "examples/models/misprint.toml";
+const COLLISION: &str = "examples/models/collision.fpcore";
+const CLOSED_FORM: &str = "--expr '(1-r)*r^K/(1-r^(K+1))'";
+
+fn in_project(path: &str) -> std::path::PathBuf {
+    Path::new(env!("CARGO_MANIFEST_DIR")).join(path)
+}
+
+#[test]
+fn each_bad_file_gets_its_whole_message() {
+    let folder = in_project("tests/data/models/bad");
+    let names = fs::read_dir(&folder).unwrap().map(|entry| entry.unwrap().file_name());
+    let mut names: Vec<_> = names.map(|name| name.into_string().unwrap()).collect();
+    names.sort();
+    let message = |name: &String| exactq_in(&folder, &format!("eval {name}")).exits(2).stderr;
+    insta::assert_snapshot!(names.iter().map(message).collect::<Vec<_>>().join("\n"));
+}
+
+#[test]
+fn models_gives_an_example_that_runs() {
+    for file in [ERLANG, MM1K, MISPRINT, COLLISION] {
+        let described = exactq(&format!("models {file} --format json")).exits(0).json();
+        exactq(described["example"].as_str().unwrap().strip_prefix("exactq ").unwrap()).exits(0);
+    }
+}
+
+#[test]
+fn eval_gives_the_exact_fraction() {
+    // (8/6) / (1 + 2 + 2 + 8/6)
+    let run = exactq(&format!("eval {ERLANG} n=3 a=2 --scalar bigrational --format json"));
+    assert_eq!(run.exits(0).json()["outputs"]["B"]["exact"], "4/19");
+}
+
+#[test]
+fn certify_measures_a_one_liner_as_rust_computes_it() {
+    let run = exactq(&format!("certify {CLOSED_FORM} r=1-2^-30 K=1 --format json"));
+    let output = &run.exits(0).json()["outputs"]["value"];
+    let r = 1.0 - 2_f64.powi(-30);
+    let float: f64 = output["forms"]["literal"]["value"].as_str().unwrap().parse().unwrap();
+    assert_eq!(float, (1.0 - r) * r / (1.0 - r * r));
+    // r/(1 + r) = 1/2 − 2^−32 − 2^−63 − ...
+    assert_eq!(output["value"], "0.49999999976716936");
+}
+
+#[test]
+fn explain_points_at_the_users_own_text() {
+    let run = exactq(&format!("explain {MM1K} rho=1-1e-9 K=10 --output blocking")).exits(0);
+    assert!(run.stdout.contains("`line 11: (1 - rho^(K+1))`, at index 10"), "{}", run.stdout);
+    let run = exactq(&format!("explain {COLLISION} load=1e-6")).exits(0);
+    assert!(run.stdout.contains("line 7: (- 1 (+ idle (* load idle)))"), "{}", run.stdout);
+}
+
+#[test]
+fn check_finds_the_exchanged_digits() {
+    let run = exactq(&format!("check {ERLANG} examples/models/erlang-table.csv --format json"));
+    let checked = run.exits(1).json();
+    let verdicts: Vec<_> =
+        checked["cells"].as_array().unwrap().iter().map(|cell| &cell["verdict"]).collect();
+    assert_eq!(verdicts, ["rounded", "rounded", "rounded", "differs"]);
+}
+
+/// Erlang B tables give 30 trunks for 20 erlangs at 1%.
+#[test]
+fn solve_dimensions_a_file() {
+    let run = exactq(&format!("solve {ERLANG} --for n --target 'B<=1%' a=20")).exits(0);
+    assert!(run.stdout.contains("n = 30 (proved)"), "{}", run.stdout);
+}
+
+#[test]
+fn a_default_box_needs_no_ranges() {
+    let swept = exactq(&format!("sweep {COLLISION} --digits 6 --format csv")).exits(0).stdout;
+    assert_eq!(swept.lines().count(), 1 + 11);
+    // 1 − 2/e at the upper end.
+    assert!(swept.lines().last().unwrap().contains("0.264241"), "{swept}");
+
+    let hunted = exactq(&format!("hunt {COLLISION}")).exits(0).stdout;
+    let replay = hunted.lines().find_map(|line| line.split_once("exactq certify")).unwrap().1;
+    assert!(replay.contains("load="), "{replay}");
+    assert!(exactq(&format!("certify {replay}")).exits(0).stdout.contains("cancellation"));
+
+    let refusal = exactq(&format!("eval {COLLISION}")).exits(2).stderr;
+    assert!(refusal.contains("needs a value for `load`"), "{refusal}");
+}
+
+#[test]
+fn a_golden_file_is_rechecked_without_its_model() {
+    let folder = tempfile::tempdir().unwrap();
+    let run = |line: &str| exactq_in(folder.path(), line);
+    for (file, ranges) in [(ERLANG, "n=1..3 a=2"), (COLLISION, "")] {
+        let name = Path::new(file).file_name().unwrap().to_str().unwrap();
+        fs::copy(in_project(file), folder.path().join(name)).unwrap();
+        run(&format!("golden {name} {ranges} -o values.json")).exits(0);
+        fs::remove_file(folder.path().join(name)).unwrap();
+        run("verify values.json").exits(0);
+    }
+    run(&format!("golden {CLOSED_FORM} r=1/2 K=1..3 -o values.json")).exits(0);
+    run("verify values.json").exits(0);
+}

@@ -3,6 +3,8 @@
 mod bounds;
 mod formula;
 mod fpcore;
+#[cfg(test)]
+mod tests;
 mod toml_file;
 
 use std::path::Path;

@@ -147,7 +147,7 @@ impl<'a> Lowering<'a> {
             "PI" => pi(),
             "PI_2" => pi_over(2),
             "PI_4" => pi_over(4),
-            "E" => call("exp", fraction(1, 1)),
+            "E" => Node::Call("e".to_owned(), Vec::new()),
             "LN2" => call("ln", fraction(2, 1)),
             "LN10" => call("ln", fraction(10, 1)),
             "SQRT2" => call("sqrt", fraction(2, 1)),

@@ -20,9 +20,7 @@ const KEYS: [&str; 7] = ["version", "about", "source", "parameters", "values", "
 const EQUATION_KEYS: [&str; 6] = ["formula", "form", "printed", "about", "symbol", "unit"];
 
 pub(super) fn read(source: &Source, limits: &Limits) -> Result<Draft> {
-    let document = parse_toml(source).map_err(|error| {
-        error.with_help("put formulas in quotes, and also a name with an index or a Greek letter")
-    })?;
+    let document = parse_toml(source).map_err(advise)?;
     let (reader, top) = (Reader::new(source, limits), Table::new(document.get_ref()));
     check_version(&reader, &top)?;
     reader.check_keys(&top, &KEYS).map_err(|error| match top.get("outputs") {
@@ -55,6 +53,24 @@ pub(super) fn read(source: &Source, limits: &Limits) -> Result<Draft> {
             .with_help("add a table [outputs], with lines such as blocking = \"a / (1 + a)\""));
     }
     Ok(draft)
+}
+
+/// Advice for text that is not TOML, by what stands on the line at fault.
+fn advise(error: Error) -> Error {
+    let line = error.place().map_or("", |place| {
+        let text = place.source.text();
+        let before = &text[..text.floor_char_boundary(place.span.start)];
+        text[before.rfind('\n').map_or(0, |end| end + 1)..].lines().next().unwrap_or_default()
+    });
+    let is_lookalike = |c: &char| !c.is_ascii() && (c.is_whitespace() || "“”‘’„".contains(*c));
+    let advice = match line.chars().find(is_lookalike) {
+        Some(c) => format!("this line has U+{:04X} for a plain space or quote", u32::from(c)),
+        None if line.starts_with("```") => "remove the Markdown fence".to_owned(),
+        None => {
+            "put formulas in quotes, and also a name with an index or a Greek letter".to_owned()
+        }
+    };
+    error.with_help(advice)
 }
 
 fn check_version(reader: &Reader<'_>, top: &Table<'_>) -> Result<()> {
