@@ -113,6 +113,7 @@ impl Args {
     pub fn run(self, globals: &Globals) -> Result<Exit> {
         match &self.program.command {
             Some(command) => self.check_program(command, globals),
+            None if self.program.points.hard => Err(Error::unsupported("--hard needs --command")),
             None => self.check_table(globals),
         }
     }

@@ -121,7 +121,11 @@ fn every_stored_sample_is_rechecked_with_nothing_else() {
 
 #[test]
 fn a_model_that_is_not_built_in_travels_with_its_file() {
-    let models = ["--expr '-x/(1+x)' x=0.1", "examples/models/mm1k.toml rho=0.9 K=5", "chain file=examples/mpls-with-receiver.txt"];
+    let models = [
+        "--expr '-x/(1+x)' x=0.1",
+        "examples/models/mm1k.toml rho=0.9 K=5",
+        "chain file=examples/mpls-with-receiver.txt",
+    ];
     for model in models {
         for command in ["golden --format csv", "golden --format json", "certify --format json"] {
             let run = verify(&exactq(&format!("{command} {model}")).exits(0).stdout);

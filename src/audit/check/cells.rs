@@ -108,7 +108,16 @@ impl CellReader<'_> {
             let word = words.iter().find(|word| word.eq_ignore_ascii_case(&entry.text));
             return Ok(given(Value::Word(word.unwrap_or(&entry.text).clone()), None));
         }
-        if !parameter.is_numeric() || entry.text.starts_with('[') && entry.text.contains("],") {
+        if !parameter.is_numeric() {
+            return Err(Error::unsupported(format!("`{name}` cannot come from a table"))
+                .with_help(format!("leave the column out with --column {name}=ignore")));
+        }
+        // A list of lists is written as on the command line.
+        if entry.text.starts_with('[')
+            && entry.text.contains("],")
+            && meaning.scale == 1
+            && !meaning.is_percent
+        {
             return Ok(given(Value::Word(entry.text.clone()), None));
         }
         let is_list = parameter.shape != Shape::Single && name == parameter.name;

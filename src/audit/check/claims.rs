@@ -4,12 +4,11 @@ use super::TableOptions;
 use super::cells::{CellReader, Stated, is_blank};
 use super::header::{Meaning, Role, Vocabulary};
 use super::layout::{Column, Finder, Layout};
-use super::number::{DecimalMark, Notation, is_number};
+use super::number::{DecimalMark, is_number};
 use super::setup::{self, Given};
 use super::sheet::{Entry, Row, Sheet};
 use crate::error::{Error, ErrorKind, Result};
-use crate::models::{Inputs, OutputName, Point, Query, Shape};
-use crate::scalar::spell;
+use crate::models::{Inputs, OutputName, Point, Query};
 
 /// One cell of a table, read but not yet judged.
 #[derive(Clone, Debug)]
@@ -62,7 +61,7 @@ pub(super) fn read<'a>(
     options: &TableOptions,
 ) -> Result<Claims<'a>> {
     let mut layout = Finder { sheet, spec: query.model().spec(), options }.layout()?;
-    choose_outputs(&mut layout, query, options)?;
+    layout.choose_outputs(query, options)?;
     let (above, rest) = sheet.rows.split_at(layout.header_rows.start);
     let (header, body) = rest.split_at(layout.header_rows.len());
     let is_header = |row: &Row| header.iter().any(|header| header.cells == row.cells);
@@ -76,13 +75,13 @@ pub(super) fn read<'a>(
         body.iter().partition(|row| row.is_comment || is_header(row) || is_remark(row));
     let skipped: Vec<_> = above.iter().chain(skipped).filter(|row| !is_header(row)).collect();
 
-    let notation = notation(sheet, &layout, &data, query, options);
+    let notation = layout.notation(sheet, &data, query, options);
     let cells = CellReader { notation, limits: query.limits() };
     let reader = Reader { sheet, query, fixed, options, layout: &layout, cells };
     skipped.iter().try_for_each(|row| reader.refuse_setting(row))?;
     let mut table = Claims {
         claims: Vec::new(),
-        columns: reader.legend(),
+        columns: layout.legend(),
         ignored: layout.ignored.clone(),
         blank_cells: 0,
         notes: reader.notes(&skipped),
@@ -103,80 +102,7 @@ pub(super) fn read<'a>(
     Ok(table)
 }
 
-/// Names the output of each column that lacks one, and drops those that were not asked for.
-fn choose_outputs(layout: &mut Layout, query: &Query, options: &TableOptions) -> Result<()> {
-    let spec = query.model().spec();
-    let is_long = layout.columns.iter().any(|column| column.meaning.role == Role::OutputName);
-    let usual = spec.outputs.iter().find(|output| !output.on_request).or(spec.outputs.first());
-    let implied = match query.outputs() {
-        [] => usual.map(|output| OutputName::from(&*output.name)),
-        [only] => Some(only.clone()),
-        _ => None,
-    };
-    let mut kept = Vec::new();
-    for mut column in std::mem::take(&mut layout.columns) {
-        column.meaning.is_percent |= options.percent && column.meaning.is_output();
-        if let Role::Output(name) = &mut column.meaning.role
-            && !(is_long && name.is_none())
-        {
-            let unnamed = || {
-                Error::new(ErrorKind::Missing, format!("`{}` names no output", column.header))
-                    .with_help("give one --output, or use --column HEADER=NAME")
-            };
-            let own = match name.take() {
-                Some(own) if !own.family().is_empty() => own,
-                Some(index) => {
-                    let family = implied.as_ref().ok_or_else(unnamed)?.family();
-                    OutputName::indexed(family, index.index().unwrap_or_default())
-                }
-                None => implied.as_ref().ok_or_else(unnamed)?.family().into(),
-            };
-            let asked = query.outputs();
-            if !asked.is_empty() && !asked.iter().any(|one| one.covers(&own) || own.covers(one)) {
-                layout.ignored.push(column.header);
-                continue;
-            }
-            *name = Some(own);
-        }
-        kept.push(column);
-    }
-    layout.columns = kept;
-    Ok(())
-}
-
-fn notation(
-    sheet: &Sheet,
-    layout: &Layout,
-    data: &[&Row],
-    query: &Query,
-    options: &TableOptions,
-) -> Notation {
-    let is_list = |name: &str| {
-        let mut parameters = query.model().spec().parameters.iter();
-        parameters.any(|parameter| parameter.name == name && parameter.shape != Shape::Single)
-    };
-    let holds_numbers = |column: &&Column| match &column.meaning.role {
-        Role::Input(name) => !is_list(name),
-        role => matches!(role, Role::Output(_)),
-    };
-    let entries = layout.columns.iter().filter(holds_numbers).flat_map(|column| {
-        let heads = column.meaning.settings.iter().map(|(_, entry)| entry);
-        heads.chain(data.iter().map(|row| row.cell(column.position)))
-    });
-    options.decimal.map_or_else(|| Notation::infer(entries, sheet.has_semicolons), Notation::stated)
-}
-
 impl<'a> Reader<'a, '_> {
-    fn inputs(&self) -> impl Iterator<Item = &str> {
-        let meanings = self.layout.columns.iter().flat_map(|column| {
-            column.meaning.settings.iter().map(|(meaning, _)| meaning).chain([&column.meaning])
-        });
-        meanings.filter_map(|meaning| match &meaning.role {
-            Role::Input(name) => Some(name.as_str()),
-            _ => None,
-        })
-    }
-
     /// Fails on a line such as `sources,40` outside the table, where a default would be used.
     fn refuse_setting(&self, row: &Row) -> Result<()> {
         let texts: Vec<_> = row.filled().map(|(_, cell)| cell.text.as_str()).collect();
@@ -191,7 +117,7 @@ impl<'a> Reader<'a, '_> {
                 if is_number(value)
                     && self.fixed.get(OutputName::from(&*name).family()).is_none()
                     && self.fixed.get(&name).is_none()
-                    && !self.inputs().any(|input| input == name) =>
+                    && !self.layout.inputs().any(|input| input == name) =>
             {
                 let error =
                     Error::malformed(format!("`{name}` is set outside the table's columns"))
@@ -200,32 +126,6 @@ impl<'a> Reader<'a, '_> {
             }
             _ => Ok(()),
         }
-    }
-
-    fn legend(&self) -> Vec<(String, String)> {
-        fn describe(meaning: &Meaning) -> String {
-            let mut text = meaning.role.describe().replace('`', "");
-            if meaning.scale != 1 {
-                text += &format!(" × {}", spell(&meaning.scale.clone().recip()));
-            }
-            if meaning.is_percent {
-                text += " in %";
-            }
-            for (setting, _) in &meaning.settings {
-                text += &format!(", by {}", describe(setting));
-            }
-            text
-        }
-        let mut legend: Vec<(String, String)> = Vec::new();
-        for column in &self.layout.columns {
-            match (legend.last_mut(), describe(&column.meaning)) {
-                (Some((headers, last)), text) if *last == text => {
-                    *headers += &format!(", {}", column.header);
-                }
-                (_, text) => legend.push((column.header.clone(), text)),
-            }
-        }
-        legend
     }
 
     fn notes(&self, skipped: &[&Row]) -> Vec<String> {
@@ -240,7 +140,8 @@ impl<'a> Reader<'a, '_> {
         if self.cells.notation.mark == Some(DecimalMark::Comma) {
             notes.push("the numbers are read with a decimal comma".to_owned());
         }
-        let overridden = self.fixed.iter().filter(|(name, _)| self.inputs().any(|i| i == *name));
+        let overridden =
+            self.fixed.iter().filter(|(name, _)| self.layout.inputs().any(|i| i == *name));
         notes.extend(
             overridden.map(|(name, value)| {
                 format!("the table's `{name}` is used, and not {name}={value}")
@@ -298,6 +199,9 @@ impl<'a> Reader<'a, '_> {
                 let message = format!("the cell for {} is empty", role.describe());
                 return Err(Error::new(ErrorKind::Missing, message)
                     .with_help("--fill-down repeats the value above an empty cell"));
+            }
+            (Some((name, _)), _) if context.givens.iter().any(|given| given.name == *name) => {
+                return Err(Error::malformed(format!("both a column and a header give `{name}`")));
             }
             (Some((name, declared)), _) => {
                 context.givens.push(self.cells.input(entry, meaning, name, declared)?);

@@ -5,9 +5,10 @@ use std::str::FromStr;
 use rug::Rational;
 
 use super::TableOptions;
-use super::header::{Meaning, Role, Vocabulary, is_unit};
+use super::header::{Meaning, Vocabulary};
 use super::number::is_number;
-use super::sheet::{Entry, Row, Sheet};
+use super::sheet::{Row, Sheet};
+use super::spelling::is_unit;
 use crate::error::{Error, ErrorKind, Result, Source};
 use crate::limits::Limits;
 use crate::models::Spec;
@@ -72,10 +73,15 @@ pub(super) struct Layout {
 }
 
 /// Whether a row is mostly numbers, as no title is.
-fn is_numeric(row: &Row) -> bool {
+pub(super) fn is_numeric(row: &Row) -> bool {
     let numbers = row.filled().filter(|(_, cell)| is_number(&cell.text)).count();
     let filled = row.filled().count();
     !row.is_comment && (numbers == filled || numbers >= 2 && 2 * numbers >= filled)
+}
+
+/// What a column without a header is called.
+pub(super) fn unnamed(position: usize) -> String {
+    format!("no. {}", position + 1)
 }
 
 fn texts(row: &Row) -> Vec<String> {
@@ -95,8 +101,10 @@ impl Finder<'_> {
             return Err(Error::malformed(format!("{} is empty", self.sheet.name)));
         }
         let first_numeric = rows.iter().position(is_numeric).unwrap_or(rows.len());
+        let margin = rows.iter().filter_map(|row| Some(row.filled().next()?.0)).skip(first_numeric);
+        let margin = margin.min().unwrap_or(0);
         for index in 0..rows.len().min(first_numeric + 1) {
-            if let Some(layout) = self.grid(index)? {
+            if let Some(layout) = self.grid(index, margin)? {
                 return Ok(layout);
             }
         }
@@ -126,7 +134,7 @@ impl Finder<'_> {
         }
     }
 
-    fn vocabulary(&self) -> Vocabulary<'_> {
+    pub fn vocabulary(&self) -> Vocabulary<'_> {
         Vocabulary(self.spec)
     }
 
@@ -137,7 +145,7 @@ impl Finder<'_> {
     }
 
     /// The meaning of `NAME`, `NAME%` or `NAME*FACTOR` for the column under `header`.
-    fn stated(&self, holds: &str, header: &str) -> Result<Meaning> {
+    pub fn stated(&self, holds: &str, header: &str) -> Result<Meaning> {
         let (name, factor) = holds.split_once('*').map_or((holds, None), |(n, f)| (n, Some(f)));
         let bare = name.trim().trim_end_matches('%');
         let role = self.vocabulary().indexed(bare)?.ok_or_else(|| {
@@ -178,10 +186,11 @@ impl Finder<'_> {
                 Some(holds) => Some(self.stated(holds, &header)?),
                 None => self.vocabulary().resolve(&header).map_err(blame)?,
             };
-            let header =
-                if header.is_empty() { format!("column {}", position + 1) } else { header };
+            let header = if header.is_empty() { unnamed(position) } else { header };
             let Some(meaning) = meaning else {
-                layout.ignored.push(header);
+                let below = &self.sheet.rows[layout.header_rows.start..];
+                let is_empty = below.iter().all(|row| row.cell(position).text.is_empty());
+                layout.ignored.extend((!is_empty).then_some(header));
                 continue;
             };
             let same = |column: &&Column| column.meaning.role == meaning.role;
@@ -205,89 +214,6 @@ impl Finder<'_> {
         ));
         Err(self.sheet.blame(header_row, None, error))
     }
-
-    /// The meaning of a label that names an input or an index.
-    fn axis(&self, label: &str) -> Result<Option<Meaning>> {
-        let meaning = self.vocabulary().resolve(label)?;
-        Ok(meaning.filter(|meaning| matches!(meaning.role, Role::Input(_) | Role::Member)))
-    }
-
-    /// What runs down a grid and what runs across it, if its corner or the row above it says.
-    fn axes(&self, corner: &str, above: Option<&Row>) -> Result<Option<[Meaning; 2]>> {
-        if let Some([down, across]) = &self.options.grid {
-            return Ok(Some([self.stated(down, corner)?, self.stated(across, "")?]));
-        }
-        let mut pairs: Vec<_> = (corner.match_indices(['\\', '/']))
-            .map(|(at, _)| (&corner[..at], &corner[at + 1..]))
-            .collect();
-        if let Some(above) = above {
-            let labels: Vec<_> = above.filled().filter(|(column, _)| *column > 0).collect();
-            let down = if corner.is_empty() { &above.cells[0].text } else { corner };
-            pairs.extend(labels.first().filter(|_| labels.len() == 1).map(|l| (down, &*l.1.text)));
-        }
-        for (down, across) in pairs {
-            let (down, across) = (down.trim(), across.trim());
-            if let (Ok(Some(_)), Ok(None)) | (Ok(None), _) = (self.axis(down), self.axis(across)) {
-                continue;
-            }
-            // A cut inside a unit such as `(1/s)` is no cut.
-            if down.matches('(').count() == down.matches(')').count() {
-                return Ok(self.axis(down)?.zip(self.axis(across)?).map(<[_; 2]>::from));
-            }
-        }
-        Ok(None)
-    }
-
-    /// The two-way grid whose columns the row `index` heads, if it heads one.
-    fn grid(&self, index: usize) -> Result<Option<Layout>> {
-        let (above, row) = (&self.sheet.rows[..index], &self.sheet.rows[index]);
-        let corner = &row.cells[0].text;
-        let heads = || row.filled().filter(|(column, _)| *column > 0);
-        let is_stated = self.options.grid.is_some();
-        let numbers = heads().filter(|(_, cell)| is_number(&cell.text)).count();
-        // Beside a corner such as `c\a`, a head that is no number is reported later, in its place.
-        let has_numbers = (numbers == heads().count() || corner.contains('\\'))
-            && numbers > usize::from(is_stated && !is_numeric_below(self.sheet, index));
-        if !has_numbers {
-            return Ok(None);
-        }
-        if is_number(corner) {
-            let error = Error::malformed(format!("the corner of the grid is a number, `{corner}`"))
-                .with_help("put a label before the numbers that head the columns");
-            return if is_stated { Err(self.sheet.blame(row, Some(0), error)) } else { Ok(None) };
-        }
-        let axes = self.axes(corner, above.last());
-        let Some([down, across]) = axes.map_err(|error| self.sheet.blame(row, Some(0), error))?
-        else {
-            return Ok(None);
-        };
-        if down.is_output() || across.is_output() || down.role == across.role {
-            return Err(Error::unsupported("the rows and columns of a grid must be two inputs"));
-        }
-        let title = |row: &Row| self.vocabulary().resolve(&row.filled().next()?.1.text).ok()?;
-        let titled = above.iter().filter_map(title).rfind(Meaning::is_output);
-        let cells = titled.unwrap_or(Meaning::new(Role::Output(None)));
-        let column = |(position, head): (usize, &Entry)| {
-            let mut meaning = cells.clone();
-            meaning.settings.push((across.clone(), head.clone()));
-            Column { position, header: head.text.clone(), meaning }
-        };
-        let header = if corner.is_empty() { "column 1" } else { corner }.to_owned();
-        let columns = [Column { position: 0, header, meaning: down }].into_iter();
-        let headless = (1..row.cells.len()).filter(|&column| row.cell(column).text.is_empty());
-        Ok(Some(Layout {
-            columns: columns.chain(heads().map(column)).collect(),
-            ignored: headless.map(|column| format!("column {}", column + 1)).collect(),
-            width: row.cells.len(),
-            header_rows: index..index + 1,
-        }))
-    }
-}
-
-/// Whether the row after `index` is data no wider than it, so that `Table,3` is not a header.
-fn is_numeric_below(sheet: &Sheet, index: usize) -> bool {
-    let fits = |next: &Row| is_numeric(next) && next.cells.len() <= sheet.rows[index].cells.len();
-    sheet.rows.get(index + 1).is_some_and(fits)
 }
 
 /// Two rows of headers as one. The lower holds units or members, and an upper may span several.

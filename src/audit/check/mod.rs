@@ -5,8 +5,10 @@
 
 mod cells;
 mod claims;
+mod columns;
 mod diagnose;
 mod explanation;
+mod grid;
 mod header;
 mod hypothesis;
 mod judge;
@@ -16,6 +18,7 @@ mod program;
 mod setup;
 mod sheet;
 mod slips;
+mod spelling;
 mod table;
 mod units;
 

@@ -101,6 +101,11 @@ impl ProgramCheck {
 
     fn findings(&self) -> Table {
         let (mut table, by_error) = (Table::default(), self.by_error());
+        let mut families = Vec::new();
+        for family in self.cells.iter().map(|judged| judged.cell.answer.name.family()) {
+            families.extend((!families.contains(&family)).then_some(family));
+        }
+        table.extend((!families.is_empty()).then(|| row!["outputs", families.join(", ")]));
         if let (Some(typical), Some(worst)) = (by_error.get(by_error.len() / 2), by_error.last()) {
             table.push(row!["typical error", format!("{} (the median)", error_text(typical))]);
             table.push(row!["worst error", error_text(worst)]);

@@ -41,14 +41,13 @@ impl TableCheck {
     fn legend(&self, varying: &[&str]) -> String {
         let mut table = Table::default();
         for (header, meaning) in &self.columns {
-            table
-                .push(row![format!("column {header}").replace("column column", "column"), meaning]);
+            table.push(row![format!("column {header}"), meaning]);
         }
         for (parameter, input) in self.first().inputs() {
             if !varying.contains(&parameter.name.as_str()) {
                 let origin = if input.is_default { "(default)" } else { "" };
-                let value = [&input.value.to_string(), &parameter.unit, origin].join(" ");
-                table.push(row![parameter.name, value.replace("  ", " ")]);
+                let value = format!("{} {}", input.value, parameter.unit);
+                table.push(row![parameter.name, format!("{} {origin}", value.trim_end())]);
             }
         }
         table.text("  ")

@@ -19,7 +19,7 @@ fn a_table_saved_in_any_way_gives_the_same_cells() {
     assert_eq!(each(&clean, "verdict"), ["rounded", "rounded"]);
     let utf16 = format!("\u{feff}{}", CLEAN.replace(',', "\t").replace('\n', "\r\n"));
     let utf16: Vec<u8> = utf16.encode_utf16().flat_map(u16::to_le_bytes).collect();
-    let files: [&[u8]; 11] = [
+    let files: [&[u8]; 12] = [
         &utf16,
         b"Tr\xe1fico\r\n\r\nc;A (Erl);B\r\n10;5;0,01838\r\n;;\r\n5;0,5;1,580\xd710\x964\r\n",
         "SERVERS , Load , Blocking probability\n10 , 5 , 1.838%\n5 , 1/2 , 1.580×10−4".as_bytes(),
@@ -29,6 +29,7 @@ fn a_table_saved_in_any_way_gives_the_same_cells() {
         b"| c | a | B |\n|--|--|---|\n| 10 | 5 | 0.01838 |\n| 5 | .5 | 1.580e-4 |\n",
         b"servers,load,output,value\n10,5,blocking,0.01838\n5,0.5,blocking,1.580e-4\n",
         b"servers\\load,5,0.5\n10,0.01838,-\n5,,1.580e-4\n",
+        b",servers\\load,5,0.5\n,10,0.01838,-\n,5,,1.580e-4\n",
         b",load\nservers,5,0.5\n10,0.01838\n5,,1.580e-4\n",
         b"servers,B (a=5),a=0.5\n10,0.01838,\nservers,B (a=5),a=0.5\n5,,1.580e-4\n",
     ];
@@ -59,6 +60,7 @@ fn what_could_be_misread_is_refused_with_its_line() {
         ("servers,load,B\n10,5,0.01838\n,6,0.04314", "line 3: the cell for `servers` is empty"),
         ("servers,load,B\n10,5-6,0.01838", "line 2: `5-6` is not a number"),
         ("c\\a,5,six\n10,0.01838,0.04314", "line 1: `six` is not a number"),
+        ("c,a,B (a=6)\n10,5,0.04314", "line 1: both a column and a header give `load`"),
         ("servers,load,B\n10,5,<0.02", "line 2: `<0.02` is not a number"),
         ("servers,load,B\n10,-5,0.01838", "line 2: `load` must be a number ≥ 0"),
         ("servers,load (CCS),B\n10,180,0.01838", "line 1: `CCS` in the header"),

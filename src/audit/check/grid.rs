@@ -1,0 +1,108 @@
+//! Two-way grids, as papers print them: one input runs down, and one across.
+
+use super::header::{Meaning, Role};
+use super::layout::{Column, Finder, Layout, is_numeric, unnamed};
+use super::number::is_number;
+use super::sheet::{Entry, Row, Sheet};
+use crate::error::{Error, Result};
+
+impl Finder<'_> {
+    /// The meaning of a label that names an input or an index.
+    fn axis(&self, label: &str) -> Result<Option<Meaning>> {
+        let meaning = self.vocabulary().resolve(label)?;
+        Ok(meaning.filter(|meaning| matches!(meaning.role, Role::Input(_) | Role::Member)))
+    }
+
+    /// What runs down a grid and what runs across it, if its corner or the row above it says.
+    fn axes(
+        &self,
+        corner: &str,
+        above: Option<&Row>,
+        margin: usize,
+    ) -> Result<Option<[Meaning; 2]>> {
+        if let Some([down, across]) = &self.options.grid {
+            return Ok(Some([self.stated(down, corner)?, self.stated(across, "")?]));
+        }
+        let mut pairs: Vec<_> = (corner.match_indices(['\\', '/']))
+            .map(|(at, _)| (&corner[..at], &corner[at + 1..]))
+            .collect();
+        if let Some(above) = above {
+            let labels: Vec<_> = above.filled().filter(|(column, _)| *column > margin).collect();
+            let down = if corner.is_empty() { &above.cell(margin).text } else { corner };
+            pairs.extend(labels.first().filter(|_| labels.len() == 1).map(|l| (down, &*l.1.text)));
+        }
+        for (down, across) in pairs {
+            let (down, across) = (down.trim(), across.trim());
+            if let (Ok(Some(_)), Ok(None)) | (Ok(None), _) = (self.axis(down), self.axis(across)) {
+                continue;
+            }
+            // A cut inside a unit such as `(1/s)` is no cut.
+            if down.matches('(').count() == down.matches(')').count() {
+                return Ok(self.axis(down)?.zip(self.axis(across)?).map(<[_; 2]>::from));
+            }
+        }
+        Ok(None)
+    }
+
+    /// The two-way grid whose columns the row `index` heads, if it heads one. It starts in the
+    /// column `margin`.
+    pub fn grid(&self, index: usize, margin: usize) -> Result<Option<Layout>> {
+        let (above, row) = (&self.sheet.rows[..index], &self.sheet.rows[index]);
+        let corner = &row.cell(margin).text;
+        let heads = || row.filled().filter(|(column, _)| *column > margin);
+        let is_stated = self.options.grid.is_some();
+        let numbers = heads().filter(|(_, cell)| is_number(&cell.text)).count();
+        // Beside a corner such as `c\a`, a head that is no number is reported later, in its place.
+        let has_numbers = (numbers == heads().count() || corner.contains('\\'))
+            && numbers > usize::from(is_stated && !is_numeric_below(self.sheet, index));
+        if !has_numbers {
+            return Ok(None);
+        }
+        if is_number(corner) {
+            let error = Error::malformed(format!("the corner of the grid is a number, `{corner}`"))
+                .with_help("put a label before the numbers that head the columns");
+            return if is_stated {
+                Err(self.sheet.blame(row, Some(margin), error))
+            } else {
+                Ok(None)
+            };
+        }
+        let axes = self.axes(corner, above.last(), margin);
+        let Some([down, across]) =
+            axes.map_err(|error| self.sheet.blame(row, Some(margin), error))?
+        else {
+            return Ok(None);
+        };
+        if down.is_output() || across.is_output() || down.role == across.role {
+            return Err(Error::unsupported("the rows and columns of a grid must be two inputs"));
+        }
+        if !self.options.columns.is_empty() {
+            return Err(Error::unsupported("--column does not apply to a two-way grid")
+                .with_help("use --grid DOWN,ACROSS, --output NAME and --percent"));
+        }
+        let title = |row: &Row| self.vocabulary().resolve(&row.filled().next()?.1.text).ok()?;
+        let titled = above.iter().filter_map(title).rfind(Meaning::is_output);
+        let cells = titled.unwrap_or(Meaning::new(Role::Output(None)));
+        let column = |(position, head): (usize, &Entry)| {
+            let mut meaning = cells.clone();
+            meaning.settings.push((across.clone(), head.clone()));
+            Column { position, header: head.text.clone(), meaning }
+        };
+        let header = if corner.is_empty() { unnamed(margin) } else { corner.clone() };
+        let columns = [Column { position: margin, header, meaning: down }].into_iter();
+        let headless =
+            (margin + 1..row.cells.len()).filter(|&column| row.cell(column).text.is_empty());
+        Ok(Some(Layout {
+            columns: columns.chain(heads().map(column)).collect(),
+            ignored: headless.map(unnamed).collect(),
+            width: row.cells.len(),
+            header_rows: index..index + 1,
+        }))
+    }
+}
+
+/// Whether the row after `index` is data no wider than it, so that `Table,3` is not a header.
+fn is_numeric_below(sheet: &Sheet, index: usize) -> bool {
+    let fits = |next: &Row| is_numeric(next) && next.cells.len() <= sheet.rows[index].cells.len();
+    sheet.rows.get(index + 1).is_some_and(fits)
+}
