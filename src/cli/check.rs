@@ -46,6 +46,8 @@ pub(super) struct Args {
     #[arg(long, value_name = "FILE", help_heading = "Output")]
     junit: Option<PathBuf>,
     #[command(flatten)]
+    pictures: super::sweep::Pictures,
+    #[command(flatten)]
     table: TableArgs,
     #[command(flatten, next_help_heading = "Programs")]
     program: ProgramArgs,
@@ -157,6 +159,7 @@ impl Args {
         })?;
         self.write_junit(|| check.junit())?;
         globals.output.emit(&check)?;
+        self.pictures.save(&check)?;
         Ok(check.passes().into())
     }
 

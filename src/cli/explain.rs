@@ -21,6 +21,8 @@ pub(super) struct Args {
     /// The float under test: f32, f64 or mpfr:BITS
     #[arg(long, default_value_t, value_parser = parsed::<FloatFormat>)]
     scalar: FloatFormat,
+    #[command(flatten)]
+    pictures: super::sweep::Pictures,
 }
 
 impl Args {
@@ -35,6 +37,7 @@ impl Args {
         let explanation =
             with_progress(|progress| explain(&query.with_progress(progress), &point, &options))?;
         globals.output.emit(&explanation)?;
+        self.pictures.save(&explanation)?;
         Ok(explanation.certificate.passes().into())
     }
 }

@@ -18,6 +18,8 @@ pub(super) struct Args {
     /// Show each cell, erratum and claim, as naming a paper does
     #[arg(long)]
     cells: bool,
+    #[command(flatten)]
+    pictures: super::sweep::Pictures,
 }
 
 /// A bare word is a paper, unless a file has that name.
@@ -38,6 +40,7 @@ impl Args {
         } else {
             globals.output.emit(&Summary(&audit))?;
         }
+        self.pictures.save(&audit)?;
         Ok(Some(audit.is_as_recorded()).into())
     }
 }
