@@ -26,16 +26,35 @@ pub fn read_params(path: &Path, limits: &Limits) -> Result<Inputs> {
 pub(crate) fn parse_params(source: &Source) -> Result<Inputs> {
     let mut inputs = Inputs::new();
     collect(parse_toml(source)?.get_ref(), "", source, &mut inputs)?;
+    if inputs.iter().next().is_none() {
+        return Err(Error::malformed(format!("{} sets no parameter", source.name())));
+    }
     Ok(inputs)
 }
 
 /// Parses TOML, keeping the text and the place of every value.
 pub(crate) fn parse_toml(source: &Source) -> Result<Spanned<DeTable<'_>>> {
     DeTable::parse(source.text()).map_err(|cause| {
+        let (text, span) = (source.text(), cause.span().unwrap_or(0..0));
+        let line_start =
+            text[..text.floor_char_boundary(span.start)].rfind('\n').map_or(0, |end| end + 1);
         Error::malformed(format!("this is not valid TOML: {}", cause.message().trim_end()))
-            .at(source, cause.span().unwrap_or(0..0))
-            .with_help("write decimals with a point, and put an expression in quotes, as in load = \"9/100\"")
+            .at(source, span)
+            .with_help(advice(text[line_start..].lines().next().unwrap_or_default()))
     })
+}
+
+/// The likeliest cure for a line that TOML refuses.
+fn advice(line: &str) -> &'static str {
+    if line.trim_start().starts_with("```") {
+        "remove the Markdown fences around the text"
+    } else if line.contains(|c: char| c.is_whitespace() && !c.is_ascii()) {
+        "this line has a no-break or other special space: type a plain one"
+    } else if line.contains(['“', '”', '‘', '’']) {
+        "this line has curly quotes: type straight ones"
+    } else {
+        "write decimals with a point, and put an expression in quotes, as in load = \"9/100\""
+    }
 }
 
 fn collect(table: &DeTable<'_>, prefix: &str, source: &Source, inputs: &mut Inputs) -> Result<()> {
@@ -110,6 +129,16 @@ mod tests {
         let expected =
             ["z=0.100000000000000000000001", "a=1000,1e-400,1/3", "b=[1,2],[3]", "c.2=16"];
         assert_eq!(parse(text).unwrap(), expected);
+    }
+
+    #[test]
+    fn pasted_text_gets_advice_that_names_the_cause() {
+        for (text, cause) in
+            [("a\u{a0}= 1", "no-break"), ("```toml\na = 1", "fences"), ("a = “1/3”", "curly")]
+        {
+            assert!(parse(text).unwrap_err().help().unwrap().contains(cause), "{text}");
+        }
+        assert_eq!(parse("# nothing\n").unwrap_err().to_string(), "p.toml sets no parameter");
     }
 
     #[test]
