@@ -51,6 +51,13 @@ impl<J: Scalar, S: Scalar<Context = J::Context>> Run<'_, J, S> {
         Ok(outputs)
     }
 
+    fn add(&self, outputs: &mut Outputs<J>, name: &str, value: &S) {
+        if self.job.wants(name) {
+            J::step(self.job.cx, name, None);
+            outputs.number(name, (self.leave)(value.clone()));
+        }
+    }
+
     fn reserve_states(&self, flow: &Flow<S>) -> Result<()> {
         let rows = flow.phases_of_vacation(self.job.cx) + 3;
         let states = rows.saturating_mul(flow.window as u64 + 1).saturating_add(flow.timer_phases);
@@ -72,7 +79,7 @@ impl<J: Scalar, S: Scalar<Context = J::Context>> Run<'_, J, S> {
     fn settle_vacation(&self, flow: &mut Flow<S>, outputs: &mut Outputs<J>) -> Result<()> {
         let (point, cx) = (self.job.point, self.job.cx);
         if !point.has("flows") {
-            outputs.number("vacation_time", (self.leave)(flow.vacation.clone()));
+            self.add(outputs, "vacation_time", &flow.vacation);
             for bound in ["vacation_lower", "vacation_upper"] {
                 outputs.omit(bound, "it needs `flows` and `labels`");
             }
@@ -88,7 +95,7 @@ impl<J: Scalar, S: Scalar<Context = J::Context>> Run<'_, J, S> {
             None => (name, S::zero(cx)),
         });
         flow.vacation = times[0].1.clone();
-        times.into_iter().for_each(|(name, time)| outputs.number(name, (self.leave)(time)));
+        times.iter().for_each(|(name, time)| self.add(outputs, name, time));
         Ok(())
     }
 
@@ -96,7 +103,7 @@ impl<J: Scalar, S: Scalar<Context = J::Context>> Run<'_, J, S> {
         let (job, cx) = (self.job, self.job.cx);
         let with_receiver = needs_receiver(|name| job.wants(name));
         let populations = self.populations(flow, if with_receiver { flow.window } else { 1 })?;
-        let mut add = |name, value: &S| outputs.number(name, (self.leave)(value.clone()));
+        let mut add = |name, value: &S| self.add(outputs, name, value);
         add("shorted_throughput", &populations[0].throughput);
         add("setup_rate", &populations[0].setup_rate);
         add("utilization", &populations[0].utilization);

@@ -5,9 +5,9 @@
 
 use rug::Rational;
 
-use crate::error::{Error, Result};
+use crate::error::Result;
 use crate::models::{Form, Job, Outputs, Point};
-use crate::scalar::{Bits, Comparison, Interval, Scalar, Undecided};
+use crate::scalar::{Bits, Interval, Scalar, Undecided};
 
 /// Enclosures at this precision settle all but near ties.
 const FIRST_BITS: u32 = 127;
@@ -33,6 +33,24 @@ impl Search {
         Ok(self.trigger)
     }
 
+    /// The threshold, if it stays the same when the timer moves by far more than `bits`-bit rounding
+    /// can account for: the sums are off by `trigger` + 8 roundings at most.
+    fn beyond_rounding<S: Scalar>(
+        &self,
+        round_trip: &S,
+        timer: &S,
+        bits: u32,
+        cx: &S::Context,
+    ) -> Option<u64> {
+        let clear_bits = bits.checked_sub((self.trigger + 8).ilog2() + 4)?.min(bits / 2);
+        let margin = Rational::from(1) >> clear_bits;
+        let [shorter, longer] = [-margin.clone(), margin].map(|change| {
+            S::step(cx, "n: T_set, moved a little", None);
+            self.run(round_trip, &(S::rational(&(change + 1_u32), cx) * timer), cx).ok()
+        });
+        shorter.filter(|_| shorter == longer)
+    }
+
     fn exactly(&self, point: &Point) -> Result<u64> {
         let (round_trip, timer) = (point.number("round_trip")?, point.number("setup_timer")?);
         let bits = Bits::new(FIRST_BITS);
@@ -46,24 +64,26 @@ impl Search {
 pub(super) fn find<S: Scalar>(job: &Job<'_, S>, outputs: &mut Outputs<S>) -> Result<u64> {
     let (point, cx) = (job.point, job.cx);
     let search = Search { window: point.count("window")?, trigger: point.count("trigger")? };
-    let timer = job.scalar("setup_timer")?;
-    match search.run(&job.scalar("round_trip")?.widen(), &timer.widen(), cx) {
-        Ok(threshold) if *job.form == Form::Literal => Ok(threshold),
-        Ok(_) => search.exactly(point),
-        // A plain enclosure stands for the point itself.
-        Err(_) if timer.as_interval().is_some() => search.exactly(point),
+    let (round_trip, timer) =
+        (job.scalar("round_trip")?.widen(), job.scalar("setup_timer")?.widen());
+    let precision = S::precision(cx);
+    let found = match precision {
+        Some(bits) if *job.form == Form::Stable => {
+            search.beyond_rounding(&round_trip, &timer, bits, cx)
+        }
+        _ => search.run(&round_trip, &timer, cx).ok(),
+    };
+    match (found, precision) {
+        (Some(threshold), _) => Ok(threshold),
+        (None, Some(_)) => search.exactly(point),
         // With symbols, the result holds wherever θ is the same.
-        Err(_) if S::precision(cx).is_none() => {
-            let given = S::rational(point.number("setup_timer")?, cx);
-            let is_fixed = timer.compare(&given) == Comparison::Equal;
+        (None, None) => {
+            let is_fixed = timer.approximate().is_some();
             let threshold = if is_fixed { search.exactly(point)? } else { search.trigger };
             outputs.note(format!(
                 "the threshold is held at {threshold}; `trigger` and `setup_timer` choose another"
             ));
             Ok(threshold)
         }
-        Err(_) => Err(Error::undecided("the threshold may jump within these inputs").with_help(
-            "narrow `round_trip` and `setup_timer`, or give a `trigger` that comes before the timer",
-        )),
     }
 }

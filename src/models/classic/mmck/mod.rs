@@ -132,11 +132,17 @@ impl Formula for Mmck {
             false => literal::probabilities(&queue, cx),
         };
         shared::add_states(job, &mut outputs, queue.capacity + 1, probabilities, queue.links(cx))?;
-        let measures = match is_stable {
-            true => stable::measures(&wide, cx).named().map(|(name, x)| (name, S::narrow(x))),
-            false => literal::measures(&queue, cx).named(),
-        };
-        measures.into_iter().for_each(|(name, value)| outputs.number(name, value));
+        if is_stable {
+            let measures = stable::measures(&wide, cx).named().into_iter();
+            for (name, value) in measures.filter(|(name, _)| job.wants(name)) {
+                S::step(cx, name, None);
+                outputs.number(name, S::narrow(value));
+            }
+        } else {
+            for (name, value) in literal::measures(&queue, cx).named() {
+                outputs.number(name, value);
+            }
+        }
         Ok(outputs)
     }
 }
