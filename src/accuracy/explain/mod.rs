@@ -1,6 +1,7 @@
 //! Where a form's digits go at one point, and which form to use instead.
 
 mod shadowed;
+mod verdicts;
 
 use rug::Float;
 
@@ -88,6 +89,7 @@ pub fn explain(query: &Query, point: &Point, options: &CertifyOptions) -> Result
         let query = query.clone().with_form(form)?;
         traces.push(shadowed::trace(&query, point, options.format, &mut certificate.notes));
     }
+    traces.iter().for_each(|trace| verdicts::sharpen(&mut certificate, trace));
     Ok(Explanation { best: best_form(&certificate), certificate, traces })
 }
 

@@ -7,13 +7,11 @@ use crate::accuracy::certify::round_inputs;
 use crate::error::Result;
 use crate::limits::Limit;
 use crate::models::{Outcome, OutputName, Outputs, Point, Query, Slot};
-use crate::scalar::shadow::{Journal, Shadow};
+use crate::scalar::shadow::{Journal, NOTABLE_BITS, Shadow};
 use crate::scalar::{Bits, FloatFormat};
 
 /// The reference's bits beyond the format's, at first. For `f64` that makes two limbs.
 const FIRST_EXTRA_BITS: u32 = 74;
-/// A place that loses less than this is ordinary rounding.
-const NOTABLE_BITS: f64 = 2.0;
 
 struct Run {
     journal: Rc<Journal>,

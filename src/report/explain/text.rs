@@ -94,12 +94,13 @@ impl<'a> Writer<'a> {
             self.finding("    ", loss_text(loss), &loss.worst);
         }
         let is_unexplained = causes.exception.is_none() && causes.losses.is_empty();
-        if is_unexplained && matches!(verdict, Verdict::Accumulation | Verdict::Cancellation) {
-            self.text += match trace.first_wrong_branch {
-                Some(_) => "    no operation stands out, but a comparison goes wrong: see below\n",
-                None => "    no operation stands out: small rounding errors add up\n",
-            };
-        }
+        self.text += match verdict {
+            Verdict::Flipped if is_unexplained => "    a comparison goes wrong: see below\n",
+            Verdict::Accumulation | Verdict::Cancellation if is_unexplained => {
+                "    no operation stands out: small rounding errors add up\n"
+            }
+            _ => "",
+        };
     }
 
     /// What befell a run as a whole, and no output has shown.
@@ -189,7 +190,8 @@ fn advice(Explanation { certificate, best, .. }: &Explanation) -> String {
     };
     let errors = results().filter_map(|(_, form)| form.error.as_ref());
     let worst = errors.map(|error| &error.ulps).max_by(|a, b| a.most.total_cmp(&b.most));
-    let within = worst.map_or(String::new(), |ulps| format!(", off by at most {ulps} ulps"));
+    let within =
+        worst.map_or(String::new(), |ulps| format!(", whose worst output is off by {ulps} ulps"));
     let is_poor = |verdict| !matches!(verdict, Verdict::Accurate | Verdict::Undecided);
     let warning = match results().find(|(_, form)| is_poor(form.verdict)) {
         None => String::new(),

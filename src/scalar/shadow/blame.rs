@@ -6,7 +6,7 @@
 
 use std::rc::Rc;
 
-use super::{Exception, Loss, Operation};
+use super::{Exception, Loss, NOTABLE_BITS, Operation};
 
 /// The places that a value remembers.
 pub(super) const MOST_LOSSES: usize = 5;
@@ -37,9 +37,12 @@ pub(super) struct Blame {
     losses: Vec<Suspect<Loss>>,
 }
 
-/// Whether two operations are passes over the same place in a formula.
+/// Whether two operations are passes over the same place in a formula. Small losses under one label
+/// count as that in any case, so that they add up even in a loop that labels no pass.
 fn is_same_place(a: &Operation, b: &Operation) -> bool {
-    a.site.operator == b.site.operator && a.site.formula == b.site.formula
+    let is_small = a.bits_lost.min(b.bits_lost) < NOTABLE_BITS;
+    (a.site.operator, &a.site.formula) == (b.site.operator, &b.site.formula)
+        && (a.number_in_step == b.number_in_step || is_small)
 }
 
 impl Blame {

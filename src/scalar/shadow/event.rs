@@ -6,6 +6,9 @@ use rug::Float;
 
 use super::Site;
 
+/// A loss of fewer bits than this is ordinary rounding.
+pub(crate) const NOTABLE_BITS: f64 = 2.0;
+
 /// One operation of a float run.
 #[derive(Clone, Debug, PartialEq)]
 #[non_exhaustive]
@@ -22,6 +25,8 @@ pub struct Operation {
     pub exact: Option<Float>,
     /// The correct bits of its worst operand, less those of its result.
     pub bits_lost: f64,
+    /// Its place among the operations under its label.
+    pub(super) number_in_step: u64,
 }
 
 /// How a result fell outside the format.

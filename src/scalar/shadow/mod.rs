@@ -14,6 +14,7 @@ use std::rc::Rc;
 
 use rug::{Float, Rational};
 
+pub(crate) use event::NOTABLE_BITS;
 pub use event::{Exception, ExceptionKind, Loss, Operation};
 pub(crate) use journal::Journal;
 use record::{Record, log2, size_of};

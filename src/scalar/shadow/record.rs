@@ -173,6 +173,7 @@ impl Record {
             result: self.computed.clone(),
             exact: self.truth.approximate(),
             bits_lost,
+            number_in_step: position.operations_in_step(),
         }
     }
 }

@@ -86,6 +86,7 @@ impl fmt::Display for Site {
         match (self.operator, self.formula.as_str()) {
             (operator, "") => write!(f, "an unlabelled {operator}")?,
             (Operator::Input, name) => write!(f, "the input `{name}`")?,
+            (Operator::Narrow, formula) => write!(f, "the final scaling after `{formula}`")?,
             (operator, formula) => write!(f, "the {operator} in `{formula}`")?,
         }
         self.index.map_or(Ok(()), |index| write!(f, ", at index {index}"))
@@ -98,12 +99,15 @@ pub(crate) struct Position {
     formula: RefCell<String>,
     index: Cell<Option<u64>>,
     operations: Cell<u64>,
+    /// The operations before the last label.
+    entered_at: Cell<u64>,
 }
 
 impl Position {
     pub fn enter(&self, formula: &str, index: Option<u64>) {
         formula.clone_into(&mut self.formula.borrow_mut());
         self.index.set(index);
+        self.entered_at.set(self.operations.get());
     }
 
     pub fn count_operation(&self) {
@@ -114,7 +118,13 @@ impl Position {
         self.operations.get()
     }
 
+    pub fn operations_in_step(&self) -> u64 {
+        self.operations.get() - self.entered_at.get()
+    }
+
     pub fn site(&self, operator: Operator) -> Site {
-        Site { operator, formula: self.formula.borrow().clone(), index: self.index.get() }
+        // Results are scaled back after their loop, whose last index would only mislead.
+        let index = self.index.get().filter(|_| operator != Operator::Narrow);
+        Site { operator, formula: self.formula.borrow().clone(), index }
     }
 }
