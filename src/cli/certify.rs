@@ -3,17 +3,19 @@
 use rug::Rational;
 
 use super::Exit;
-use super::common::{Globals, Subject, exact_amount, parsed};
+use super::common::{Globals, Subject, count, exact_amount, parsed};
 use super::output::with_progress;
+use crate::accuracy::bounds::{BoundOptions, bound};
 use crate::accuracy::evaluate::check_digits;
 use crate::accuracy::{CertifyOptions, DEFAULT_DIGITS, Tolerance, certify};
-use crate::error::Result;
+use crate::error::{Error, Result};
 use crate::scalar::FloatFormat;
 
-/// Measure the floating-point error of each form
+/// Measure the floating-point error of each form; over ranges, prove a bound on it
 #[derive(clap::Args)]
-#[command(after_help = "Example:\n  \
-    exactq certify ops-plain sources=1100 wavelengths=110 rates=3 service_rate=100")]
+#[command(after_help = "Examples:\n  \
+    exactq certify ops-plain sources=1100 wavelengths=110 rates=3 service_rate=100\n  \
+    exactq certify erlang-b servers=100 load=50..100 --form stable")]
 pub(super) struct Args {
     #[command(flatten)]
     subject: Subject,
@@ -29,6 +31,9 @@ pub(super) struct Args {
     /// Exit 1 if a form has fewer correct digits than this
     #[arg(long, value_name = "N")]
     min_digits: Option<u32>,
+    /// Over ranges, how often the box may be split for each form [default: by a budget of work]
+    #[arg(long, value_name = "N", value_parser = count)]
+    splits: Option<u64>,
 }
 
 impl Args {
@@ -39,9 +44,21 @@ impl Args {
             check_digits(digits, &globals.limits)?;
             tolerance = tolerance.with_min_digits(digits);
         }
+        let region = query.region(&inputs)?;
+        if !region.axes().is_empty() {
+            let options = BoundOptions { format: self.scalar, splits: self.splits, tolerance };
+            let bounds =
+                with_progress(|progress| bound(&query.with_progress(progress), &region, &options))?;
+            globals.output.emit(&bounds)?;
+            return Ok(bounds.passes().into());
+        }
+        if self.splits.is_some() {
+            return Err(Error::unsupported("--splits needs a range to split")
+                .with_help("give one, such as load=50..100"));
+        }
         let options =
             CertifyOptions { format: self.scalar, digits: self.digits, condition: true, tolerance };
-        let point = query.point(&inputs)?;
+        let point = region.point(&[])?;
         let certificate =
             with_progress(|progress| certify(&query.with_progress(progress), &point, &options))?;
         globals.output.emit(&certificate)?;
