@@ -3,6 +3,7 @@
 use serde_json::{Value, json};
 
 use super::Report;
+use super::check::counted;
 use super::parts::{
     deviation_cells, deviation_json, figure_cell, figure_json, input_columns, inputs_json, merged,
 };
@@ -26,8 +27,8 @@ impl Hunt {
     pub(super) fn headline(&self) -> String {
         let (worst, measured) = (self.worst(), self.measured);
         let among = match self.is_exhaustive {
-            true => format!("all {measured} points"),
-            false => format!("{measured} samples"),
+            true => format!("the whole box, {}", counted(measured as usize, "point")),
+            false => counted(measured as usize, "sample"),
         };
         let (ulps, form) = (&worst.error.ulps, &worst.form);
         format!(
@@ -39,11 +40,12 @@ impl Hunt {
     /// Labelled facts about a finding.
     pub(super) fn facts(&self, finding: &Finding) -> Vec<Vec<String>> {
         let Finding { answer, value, error, verdict, .. } = finding;
-        let (relative, digits) = (&error.relative_error, error.digits);
+        let (relative, digits) =
+            (&error.relative_error, counted(error.digits as usize, "correct digit"));
         vec![
             row![answer.name, format!("{} ({})", answer.value, answer.status)],
             row![format!("in {}", self.options.format), value],
-            row!["relative error", format!("{relative}, {digits} correct digits: {verdict}")],
+            row!["relative error", format!("{relative}, {digits}: {verdict}")],
         ]
     }
 

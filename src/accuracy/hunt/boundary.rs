@@ -84,11 +84,11 @@ fn last_failure_toward(
 ) -> Rational {
     /// Rounding errors cancel by luck, so one good point does not end a bad region.
     const PASSES_IN_A_ROW: usize = 4;
-    const BISECTIONS: u32 = 6;
+    const MOST_BISECTIONS: u32 = 24;
     const MOST_STEPS: u32 = 128;
     let start = &coordinates[axis];
     let way = end.clone() - start;
-    let exponent = |value: &Rational| Float::with_val(8, value).get_exp();
+
     let binades = exponent(&way).zip(exponent(start)).map_or(0, |(way, start)| way - start);
     let halvings = gauge.options.format.precision().saturating_add_signed(binades);
     let stride = halvings.div_ceil(MOST_STEPS).max(1);
@@ -108,8 +108,12 @@ fn last_failure_toward(
         }
     }
     if let Some(mut passing) = passes.into_iter().next() {
-        for _ in 0..BISECTIONS {
-            let middle = moved(&last, (passing.clone() - &last) / 2);
+        for _ in 0..MOST_BISECTIONS {
+            let size = (last.clone() - start).abs().min(last.clone().abs());
+            if (passing.clone() - &last).abs() * 32 <= size {
+                break;
+            }
+            let middle = between(&last, &passing);
             match fails(&middle) {
                 true => last = middle,
                 false => passing = middle,
@@ -117,6 +121,24 @@ fn last_failure_toward(
         }
     }
     last
+}
+
+/// A short number between two others: halfway, in orders of magnitude if they are far apart.
+fn between(a: &Rational, b: &Rational) -> Rational {
+    let (near, far) = if a.cmp_abs(b).is_lt() { (a, b) } else { (b, a) };
+    if near.clone() * far < 0 {
+        return Rational::new();
+    }
+    // Zero has no magnitude, so a number far below the other stands in for it.
+    let binades = exponent(far).zip(exponent(near)).map_or(64, |(far, near)| far - near);
+    match binades {
+        ..3 => moved(a, (b.clone() - a) / 2),
+        _ => moved(&Rational::new(), far.clone() >> (binades / 2)),
+    }
+}
+
+fn exponent(value: &Rational) -> Option<i32> {
+    Float::with_val(8, value).get_exp()
 }
 
 /// About `start + distance`, with no more digits than the distance calls for.

@@ -92,3 +92,13 @@ fn an_answer_too_small_for_the_format_is_no_failure() {
     let found = run(&query.with_form("stable").unwrap(), &region, 1, 100);
     assert_eq!((found.is_exhaustive, found.measured, found.forms[0].failures), (true, 6, 0));
 }
+
+#[test]
+fn a_failing_range_is_followed_across_magnitudes() {
+    // load^100 overflows from the hundredth root of the largest double up.
+    let (query, region) = open("erlang-b", "servers=100 load=0..1e12");
+    let found = run(&query, &region, 1, 20);
+    let (extent, edge) = (&found.forms[0].extents[0], f64::MAX.powf(0.01));
+    assert!((edge..1.04 * edge).contains(&extent.from.to_f64()), "{}", extent.from);
+    assert_eq!(extent.to, 1e12);
+}
