@@ -1,9 +1,11 @@
 //! `--report`
 
+use std::time::Duration;
+
 use exactq::accuracy::explain::explain;
-use exactq::audit::check::{TableOptions, check_table};
+use exactq::audit::check::{ProgramOptions, TableOptions, check_program, check_table};
 use exactq::audit::published::verify;
-use exactq::formats::table::parse_table;
+use exactq::formats::table::{ShellCommand, parse_table};
 use exactq::report::html::{Illustrate, Page};
 use exactq::{CertifyOptions, Inputs, Limits, Model, Query, Source};
 use serde_json::Value;
@@ -120,4 +122,17 @@ fn text_from_the_user_is_escaped() {
     assert!(
         hover_data(&html)["tips"][0].as_str().unwrap().contains("x<2") && !html.contains("x<2")
     );
+}
+
+#[test]
+fn the_errors_of_a_program_are_plotted_against_its_inputs() {
+    // B(1, 1) is 1/2, and the others are smaller.
+    let command = "echo 0.5; echo 0.5 && echo 0.5";
+    let program = ShellCommand::new(command, Duration::from_secs(60), Limits::default());
+    let query = Query::new(&Model::builtin("erlang-b").unwrap());
+    let inputs = "servers=1..3 load=1".parse().unwrap();
+    let check = check_program(&query, &inputs, &program, &ProgramOptions::default()).unwrap();
+    let (html, svg) = render(check.illustrate());
+    assert!(svg.contains("Results over servers") && svg.contains("differs: 2<"));
+    assert!(html.contains("0.5 &amp;&amp; echo") && html.contains("✓ 0.5<"));
 }

@@ -24,6 +24,7 @@ pub(super) fn judged<'a>(cell: &'a Cell, reading: Reading, remarks: &[String]) -
     tip.push(Replay::at("eval", point).output(&answer.name).reading(reading).finish());
     Judged {
         point,
+        row: point.to_string(),
         line: None,
         column: answer.name.to_string(),
         printed: printed.clone(),
@@ -49,6 +50,7 @@ impl Illustrate for TableCheck {
     fn illustrate(&self) -> Page {
         const MOST_ASIDE: usize = 20;
         let cells = self.cells.iter().map(|checked| Judged {
+            row: checked.line.to_string(),
             line: Some(checked.line),
             column: checked.column.clone(),
             detail: checked.expected.clone(),
@@ -65,7 +67,7 @@ impl Illustrate for TableCheck {
         });
         let own = self.cells.iter().filter_map(|checked| {
             Some(format!(
-                "line {}, {}: {}",
+                "line {}, column {}: {}",
                 checked.line,
                 checked.column,
                 checked.explanations.first()?

@@ -8,6 +8,7 @@ mod labels;
 mod markup;
 mod page;
 mod plot;
+mod program;
 mod sweep;
 mod verdicts;
 mod verify;

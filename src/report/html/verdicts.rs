@@ -9,7 +9,9 @@ use crate::models::Point;
 /// One judged number.
 pub(super) struct Judged<'a> {
     pub point: &'a Point,
-    /// Neighbours with the same inputs and the same line share a row.
+    /// Neighbours that agree in this share a row.
+    pub row: String,
+    /// The line of the file that it comes from.
     pub line: Option<u64>,
     pub column: String,
     pub printed: String,
@@ -53,11 +55,7 @@ pub(super) fn table(cells: &[Judged]) -> String {
         if !columns.contains(&cell.column.as_str()) {
             columns.push(&cell.column);
         }
-        let fits = |other: &&Judged| {
-            other.line == cell.line
-                && other.column != cell.column
-                && (cell.line.is_some() || other.point == cell.point)
-        };
+        let fits = |other: &&Judged| other.row == cell.row && other.column != cell.column;
         match rows.last_mut().filter(|row| row.iter().all(fits)) {
             Some(row) => row.push(cell),
             None => rows.push(vec![cell]),

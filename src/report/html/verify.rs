@@ -1,13 +1,16 @@
-//! The page of `verify` on published papers.
+//! The pages of `verify`.
 
 use super::Illustrate;
+use super::check::opening;
 use super::markup::{element, escape};
 use super::page::{self, Page, Plate};
 use super::verdicts::{self, Judged, add_tiles, varying_and_fixed};
 use crate::audit::cell::CellVerdict;
+use crate::audit::golden::Recheck;
 use crate::audit::published::{
     Audit, Claim, Erratum, PaperAudit, PublishedCell, TableAudit, TableKind,
 };
+use crate::report::Report;
 use crate::report::sweep::Replay;
 use crate::report::table::row;
 
@@ -33,12 +36,38 @@ impl Illustrate for Audit {
     }
 }
 
+/// A stored file has no layout to show, so its page is its text.
+impl Illustrate for Recheck {
+    fn illustrate(&self) -> Page {
+        let text = self.text();
+        let mut page = opening(&self.file, &self.model, &text);
+        page.text("pre", &text);
+        page
+    }
+}
+
 fn caption(table: &TableAudit) -> String {
     format!("Table {}: {}", table.name, table.about)
 }
 
 fn judged(table: &TableAudit) -> Vec<Judged<'_>> {
-    table.cells.iter().map(|cell| judged_cell(cell, &table.unit)).collect()
+    let mut cells: Vec<_> = table.cells.iter().map(|cell| judged_cell(cell, &table.unit)).collect();
+    let is_one_output = cells.iter().all(|cell| cell.column == cells[0].column);
+    if let (true, &[first, second]) = (is_one_output, varying_and_fixed(&cells).0.as_slice()) {
+        // One output over two inputs is a two-way grid. The input that changes first runs across.
+        let text = |cell: &Judged, name: &str| {
+            cell.point
+                .input(name)
+                .map(|input| format!("{name}={}", input.value))
+                .unwrap_or_default()
+        };
+        let is_first_across = text(&cells[0], second) == text(&cells[1], second);
+        let (across, down) = if is_first_across { (first, second) } else { (second, first) };
+        for cell in &mut cells {
+            (cell.row, cell.column) = (text(cell, down), text(cell, across));
+        }
+    }
+    cells
 }
 
 fn judged_cell<'a>(cell: &'a PublishedCell, unit: &str) -> Judged<'a> {
@@ -55,7 +84,7 @@ fn judged_cell<'a>(cell: &'a PublishedCell, unit: &str) -> Judged<'a> {
     tip.push(Replay::at("eval", &cell.point).output(&cell.output).finish());
     let detail = match (cell.verdict, cell.deviation, &cell.erratum) {
         (CellVerdict::Statistical, Some(share), _) => {
-            format!("{} ({:+.2}%)", cell.value, 100.0 * share)
+            format!("{}\n{:+.2}%", cell.value, 100.0 * share)
         }
         (_, _, Some(erratum)) => format!("{} ({erratum})", cell.value),
         _ => cell.value.to_string(),
@@ -63,6 +92,7 @@ fn judged_cell<'a>(cell: &'a PublishedCell, unit: &str) -> Judged<'a> {
     let (column, printed) = (cell.output.to_string(), cell.printed.clone());
     Judged {
         point: &cell.point,
+        row: cell.point.to_string(),
         line: None,
         column,
         printed,
@@ -87,7 +117,7 @@ fn add_paper(page: &mut Page, paper: &PaperAudit) {
         let (model, fixed) = (&first.point.model().spec().name, varying_and_fixed(&cells).1);
         page.text(
             "p",
-            &format!("{model} {fixed}. The printed number stands over the true one{unit}."),
+            &format!("{model} {fixed}. The printed number stands over the model's{unit}."),
         );
         let origin = match table.kind {
             TableKind::Analysis => None,

@@ -44,7 +44,10 @@ pub(super) fn label_width(ticks: &[Tick]) -> f64 {
 
 /// The name of an axis whose ticks may count from an origin.
 pub(super) fn counted_from(label: &str, origin: Option<String>) -> String {
-    origin.map_or(label.to_owned(), |origin| format!("{label}, less {origin}"))
+    origin.map_or(label.to_owned(), |origin| match origin.strip_prefix('-') {
+        Some(size) => format!("{label} + {size}"),
+        None => format!("{label} − {origin}"),
+    })
 }
 
 impl Frame {

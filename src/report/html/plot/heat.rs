@@ -13,17 +13,19 @@ pub(in crate::report::html) struct Shading {
     scale: Scale,
     ramp: &'static Ramp,
     shades: u32,
+    /// Above 1, it keeps the upper part of the scale pale, so that only real losses stand out.
+    bend: f64,
 }
 
 impl Shading {
     pub fn of_values(scale: Scale) -> Self {
-        Self { scale, ramp: &VALUES, shades: 32 }
+        Self { scale, ramp: &VALUES, shades: 32, bend: 1.0 }
     }
 
     /// One shade for each count of digits from 0 to `most`, or for a few where they are many.
     pub fn of_digits(most: u32) -> Self {
         let scale = Scale::new(real(0), real(most + 1), false).whole(true);
-        Self { scale, ramp: &DIGITS, shades: (most + 1).min(40) }
+        Self { scale, ramp: &DIGITS, shades: (most + 1).min(40), bend: 1.6 }
     }
 
     fn shade(&self, level: &Level) -> Result<u32, Mark> {
@@ -38,7 +40,8 @@ impl Shading {
     }
 
     fn fill(&self, shade: Result<u32, Mark>) -> String {
-        let share = |shade| f64::from(shade) / f64::from(self.shades - 1);
+        let below_top = |shade| 1.0 - f64::from(shade) / f64::from(self.shades - 1);
+        let share = |shade| 1.0 - libm::pow(below_top(shade), self.bend);
         shade.map_or_else(Mark::fill, |shade| colour(self.ramp, share(shade)))
     }
 

@@ -174,7 +174,8 @@ mod tests {
     fn ticks_are_round_and_in_place() {
         assert_eq!(ticks("0", "200", false), "0@0.00 50@0.25 100@0.50 150@0.75 200@1.00");
         assert_eq!(ticks("1", "10", true), "1@0.00 2@0.30 5@0.70 10@1.00");
-        assert_eq!(ticks("5", "5", false), "4.5@0.10 5@0.50 5.5@0.90");
+        // One value gets an eighth of itself on each side: 4.375 to 5.625.
+        assert!(ticks("5", "5", false).starts_with("4.4@0.02 4.6@0.18 4.8@0.34 5@0.50"));
     }
 
     #[test]

@@ -75,7 +75,8 @@ impl Illustrate for SweepPicture {
             return page;
         }
         for index in 0..self.layers.len() {
-            let mut plate = Plate::new(self.layers[index].0.as_str());
+            let mut plate =
+                Plate::new(if self.layers.len() > 1 { self.layers[index].0.as_str() } else { "" });
             let layer = self.layer(index, &mut plate);
             plate.panels = self.accuracy(&layer);
             plate.panels.insert(0, self.values(&[layer]));
@@ -200,7 +201,12 @@ impl SweepPicture {
         let scale = Scale::fitting(data.iter().flatten().filter_map(|datum| datum.y.value()));
         let named: Vec<(String, Vec<Datum>)> = match self.up {
             Some(up) if up.count > MOST_CURVES => {
-                return self.heat_map(&label, up, &Shading::of_values(scale), data.remove(0));
+                return self.heat_map(
+                    &format!("{label}: true value"),
+                    up,
+                    &Shading::of_values(scale),
+                    data.remove(0),
+                );
             }
             Some(up) => {
                 let name =
@@ -216,7 +222,11 @@ impl SweepPicture {
         let series = named.into_iter().enumerate();
         let series =
             series.map(|(at, (name, data))| Series { name, stroke: Stroke::Line(at), data });
-        curves(name, &self.frame((scale.padded(0.04), label)), &series.collect::<Vec<_>>())
+        curves(
+            &format!("{name}: true value"),
+            &self.frame((scale.padded(0.04), label)),
+            &series.collect::<Vec<_>>(),
+        )
     }
 
     /// The correct digits of each form, and those that conditioning leaves.
