@@ -1,8 +1,9 @@
 # `make verify` and `make test` do all the set-up that a fresh machine needs.
 
 CARGO ?= cargo
+FUZZ_SECONDS ?= 300
 
-.PHONY: build install verify test prerequisites
+.PHONY: build install verify test bench second-opinion fuzz prerequisites
 
 build: prerequisites
 	$(CARGO) build --release --locked
@@ -13,11 +14,22 @@ install: prerequisites
 verify: build
 	@$(CARGO) run --release --locked --quiet -- verify
 
+# Checking the fuzz targets also checks the library without its `cli` feature.
 test: prerequisites
-	$(CARGO) fmt --check
-	$(CARGO) check --locked --no-default-features --features skip-gmp-tests
+	$(CARGO) fmt --all --check
+	$(CARGO) check --locked
 	$(CARGO) clippy --locked --all-targets -- -D warnings
+	$(CARGO) clippy --locked --package exactq-fuzz --no-default-features -- -D warnings
 	$(CARGO) test --locked
+
+bench: build
+	sh scripts/peers.sh benches/compare.py target/release/exactq
+
+second-opinion: build
+	sh scripts/peers.sh scripts/second_opinion.py target/release/exactq
+
+fuzz: prerequisites
+	sh fuzz/run.sh $(FUZZ_SECONDS)
 
 prerequisites:
 	@sh scripts/ensure-m4.sh
