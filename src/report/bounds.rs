@@ -6,6 +6,7 @@ use serde_json::{Value, json};
 use super::Report;
 use super::certify::limit_text;
 use super::explain::site_json;
+use super::golden::stored_settings;
 use super::parts::{DATA_DIGITS, merged};
 use super::table::{Table, row};
 use crate::accuracy::bounds::{Bounds, FormBound, Gap, Obstacle, rounded_up};
@@ -148,16 +149,18 @@ impl Report for Bounds {
         let inputs = self.inputs(true);
         let defaults =
             inputs.iter().filter(|input| input.is_default).map(|input| input.name.as_str());
-        json!({
+        let keys = json!({
             "model": self.region.model().spec().name,
             "reading": self.reading.name(),
             "inputs": inputs.iter().map(|input| (&input.name, input.text.as_str())).collect::<Value>(),
             "defaults": defaults.collect::<Value>(),
             "scalar": self.options.format.to_string(),
+            "splits": self.options.splits,
             "outputs": outputs.collect::<Value>(),
             "parts": self.parts.iter().map(|(form, parts)| (form.name(), *parts)).collect::<Value>(),
             "passed": self.passes().filter(|_| self.options.tolerance.is_set()),
-        })
+        });
+        merged([keys, stored_settings(self.region.model(), &self.options.tolerance)])
     }
 
     fn csv(&self) -> String {
