@@ -2,12 +2,10 @@
 
 use std::fmt;
 
-use crate::accuracy::evaluate::settles;
-use crate::accuracy::reference::{Truth, refine};
+use crate::accuracy::reference::Truth;
 use crate::accuracy::{Answer, Deviation};
-use crate::error::{Error, ErrorKind, Result};
-use crate::models::{OutputName, Point, Query};
-use crate::scalar::{Bits, Decimal, Precision, Rounding};
+use crate::models::Point;
+use crate::scalar::{Decimal, Precision, Rounding};
 
 /// How a cell stands to the true value.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord, Hash, serde::Deserialize)]
@@ -86,27 +84,4 @@ fn is_beyond_a_unit(printed: &Decimal, truth: &Truth) -> bool {
         truth.compare(&value.to_rational()).decided()
     };
     neighbour(-1).is_ok_and(|order| order.is_lt()) || neighbour(1).is_ok_and(|order| order.is_gt())
-}
-
-/// The true value of `output`, refined until it has `digits` digits and `printed` can be judged.
-pub(crate) fn truth_for(
-    query: &Query,
-    point: &Point,
-    output: &OutputName,
-    printed: &Decimal,
-    digits: u32,
-) -> Result<Truth> {
-    let query = query.clone().with_outputs([output.as_str()])?;
-    let goal = Bits::for_digits(digits.max(printed.digits() + 2));
-    let is_enough = |truth: &Truth| {
-        settles(truth, digits) && judge_digits(printed, truth) != CellVerdict::Undecided
-    };
-    let reference = refine(&query, point, goal, &|_, truth| is_enough(truth).into())?;
-    reference.get(output).cloned().ok_or_else(|| {
-        Error::new(
-            ErrorKind::UnknownName,
-            format!("`{output}` is a family of outputs, where one is needed"),
-        )
-        .with_help(format!("name a member, such as `{output}.1`"))
-    })
 }

@@ -190,6 +190,16 @@ fn any_changed_figure_of_a_certificate_fails_with_its_key() {
 }
 
 #[test]
+fn a_bound_over_ranges_is_proved_again() {
+    let command = "certify erlang-b servers=5..6 load=1..2 --splits 3 --max-ulps 99 --format json";
+    let mut certificate = exactq(&format!("{command} --form stable")).exits(0).json();
+    assert!(verify(&certificate.to_string()).exits(0).stdout.contains("runs in f64"));
+    certificate["outputs"]["blocking"]["forms"]["stable"]["relative_bound"] = "1.000e-17".into();
+    let run = verify(&certificate.to_string()).exits(1);
+    assert!(run.stdout.contains("wrong: outputs.blocking.forms.stable.relative_bound"), "{run:?}");
+}
+
+#[test]
 fn what_cannot_be_rechecked_is_no_pass() {
     let csv = stored("golden-1.csv");
     let cases = [

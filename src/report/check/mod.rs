@@ -28,14 +28,6 @@ fn cell_json(cell: &Cell, table: &str) -> Value {
     merged([common].into_iter().chain(cell.deviation.iter().map(|e| deviation_json(Some(e)))))
 }
 
-/// "4 ulps and a relative error of 1e-9"
-fn tolerance_text(tolerance: &Tolerance) -> String {
-    let ulps = tolerance.max_ulps.iter().map(|ulps| format!("{} ulps", spell(ulps)));
-    let relative = tolerance.max_relative_error.iter();
-    let relative = relative.map(|error| format!("a relative error of {}", spell(error)));
-    ulps.chain(relative).collect::<Vec<_>>().join(" and ")
-}
-
 pub(super) fn tolerance_json(tolerance: &Tolerance) -> Value {
     json!({
         "max_ulps": tolerance.max_ulps.as_ref().map(spell),

@@ -4,12 +4,13 @@ use rug::Rational;
 use serde_json::{Value, json};
 
 use super::junit::{self, Case};
-use super::{cell_json, counted, outcome, tolerance_json, tolerance_text};
+use super::{cell_json, counted, outcome, tolerance_json};
 use crate::audit::cell::Cell;
 use crate::audit::check::{Breakdown, Ending, FailingRegion, ProgramCell, ProgramCheck};
 use crate::audit::golden::shortest;
 use crate::models::Point;
 use crate::report::Report;
+use crate::report::certify::limit_text;
 use crate::report::parts::{
     deviation_cells, figure_cell, input_columns, inputs_json, merged, notes_text,
 };
@@ -132,7 +133,7 @@ impl ProgramCheck {
     fn summary(&self) -> String {
         let count = |passes| self.cells.iter().filter(|cell| cell.passes() == passes).count();
         let (results, limit) =
-            (counted(self.cells.len(), "result"), tolerance_text(&self.options.tolerance));
+            (counted(self.cells.len(), "result"), limit_text(&self.options.tolerance));
         let wrong = format!("{} of {results} not within {limit}", count(Some(false)));
         match (self.breakdown(), self.passes()) {
             (Some((_, text)), _) if count(Some(false)) == 0 => text,

@@ -3,11 +3,12 @@
 use serde_json::{Value, json};
 
 use super::junit::{self, Case};
-use super::{cell_json, counted, input_text, outcome, tolerance_json, tolerance_text, varying};
+use super::{cell_json, counted, input_text, outcome, tolerance_json, varying};
 use crate::audit::cell::CellVerdict;
 use crate::audit::check::{CheckedCell, Explanation, Finding, TableCheck};
 use crate::models::Point;
 use crate::report::Report;
+use crate::report::certify::limit_text;
 use crate::report::parts::{deviation_cells, figure_cell, merged, notes_text};
 use crate::report::table::{Table, row};
 
@@ -131,7 +132,7 @@ impl TableCheck {
         let digits = || self.cells.iter().filter_map(|cell| cell.printed_digits);
         let standard = match digits().min().zip(digits().max()) {
             _ if self.options.tolerance.is_set() => {
-                format!(" held to {}", tolerance_text(&self.options.tolerance))
+                format!(" held to {}", limit_text(&self.options.tolerance))
             }
             Some((least, most)) if least < most => format!(" of {least} to {most} digits"),
             Some((_, digits)) => format!(" of {}", counted(digits as usize, "digit")),

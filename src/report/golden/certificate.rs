@@ -3,7 +3,8 @@
 use serde_json::{Map, Value, json};
 
 use crate::accuracy::{CertifyOptions, Tolerance, certify};
-use crate::audit::golden::recheck::confirm_certificate;
+use crate::audit::golden::recheck::{confirm_bounds, confirm_certificate};
+use crate::accuracy::bounds::{BoundOptions, bound};
 use crate::audit::golden::{Discrepancy, Recheck};
 use crate::error::{Error, Result, Source};
 use crate::formats::golden::{Definition, Subject};
@@ -73,18 +74,24 @@ pub(super) fn recheck_certificate(
     let (query, _) = subject.open(limits)?;
     let query = narrowed(query, stored)?;
     let mut recheck = Recheck::new(name, "certificate", &query);
-    let digits = stored["digits"].as_u64().and_then(|digits| digits.try_into().ok());
-    let options = CertifyOptions {
-        format: stored["scalar"].as_str().ok_or_else(|| lacks("scalar"))?.parse()?,
-        digits: digits.ok_or_else(|| lacks("digits"))?,
-        condition: true,
-        tolerance: tolerance(stored, limits)?,
-    };
-    let fresh = certify(&query, &query.point(&assignments(stored, "inputs")?)?, &options)?;
-    compare_results(stored, &fresh.json(), &mut recheck);
-    confirm_certificate(&query, &fresh, &mut recheck)?;
-    if object(stored, "outputs")?.values().all(|output| output["value"].is_null()) {
-        recheck.discrepancies.push(Discrepancy::new("outputs", "none has a value", false));
+    let format = stored["scalar"].as_str().ok_or_else(|| lacks("scalar"))?.parse()?;
+    let tolerance = tolerance(stored, limits)?;
+    let region = query.region(&assignments(stored, "inputs")?)?;
+    if region.axes().is_empty() {
+        let digits = stored["digits"].as_u64().and_then(|digits| digits.try_into().ok());
+        let digits = digits.ok_or_else(|| lacks("digits"))?;
+        let options = CertifyOptions { format, digits, condition: true, tolerance };
+        let fresh = certify(&query, &region.point(&[])?, &options)?;
+        compare_results(stored, &fresh.json(), &mut recheck);
+        confirm_certificate(&query, &fresh, &mut recheck)?;
+        if object(stored, "outputs")?.values().all(|output| output["value"].is_null()) {
+            recheck.discrepancies.push(Discrepancy::new("outputs", "none has a value", false));
+        }
+    } else {
+        let options = BoundOptions { format, splits: stored["splits"].as_u64(), tolerance };
+        let fresh = bound(&query, &region, &options)?;
+        compare_results(stored, &fresh.json(), &mut recheck);
+        confirm_bounds(&query, &fresh, &mut recheck);
     }
     Ok(recheck)
 }
@@ -104,7 +111,8 @@ fn compare(path: &str, stored: &Value, fresh: Option<&Value>, found: &mut Vec<Di
     match (stored, fresh) {
         (Value::Null, _) => {}
         (Value::Object(entries), Some(fresh @ Value::Object(_))) => {
-            for (key, value) in entries {
+            // An obstacle is prose on why there is no bound, and so no claim.
+            for (key, value) in entries.iter().filter(|(key, _)| *key != "obstacle") {
                 compare(&format!("{path}.{key}"), value, fresh.get(key), found);
             }
         }

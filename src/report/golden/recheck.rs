@@ -77,7 +77,7 @@ impl Report for Recheck {
             text += "\n… and more: --format csv lists all\n";
         }
         let summary = match (wrong.len(), open.len()) {
-            (0, 0) => "every value is confirmed".to_owned(),
+            (0, 0) => "all that it says is confirmed".to_owned(),
             (wrong, 0) => format!("{wrong} wrong"),
             (wrong, open) => format!("{wrong} wrong, {open} undecided"),
         };

@@ -1,8 +1,10 @@
 //! Holding a stored result against a second opinion.
 
+mod bounds;
 mod certificate;
 mod rows;
 
+pub(crate) use bounds::confirm_bounds;
 pub(crate) use certificate::confirm_certificate;
 pub(crate) use rows::{StoredRow, recheck_rows};
 
