@@ -2,9 +2,9 @@
 
 use serde_json::{Map, Value, json};
 
+use crate::accuracy::bounds::{BoundOptions, bound};
 use crate::accuracy::{CertifyOptions, Tolerance, certify};
 use crate::audit::golden::recheck::{confirm_bounds, confirm_certificate};
-use crate::accuracy::bounds::{BoundOptions, bound};
 use crate::audit::golden::{Discrepancy, Recheck};
 use crate::error::{Error, Result, Source};
 use crate::formats::golden::{Definition, Subject};
