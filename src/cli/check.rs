@@ -48,7 +48,7 @@ pub(super) struct Args {
     #[command(flatten)]
     pictures: super::sweep::Pictures,
     #[command(flatten)]
-    table: TableArgs,
+    table: Box<TableArgs>,
     #[command(flatten, next_help_heading = "Programs")]
     program: ProgramArgs,
 }

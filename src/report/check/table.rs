@@ -78,7 +78,7 @@ impl TableCheck {
         }
         match failed.len() {
             0 => String::new(),
-            ..=MOST_LISTED => format!("\n{}", table.text("")),
+            1..=MOST_LISTED => format!("\n{}", table.text("")),
             all => format!(
                 "\n{}… and {} more: --format csv lists all\n",
                 table.text(""),

@@ -142,7 +142,8 @@ impl Chooser<'_> {
         let Some(centre) = self.sample(self.centre.clone(), "").filter(|_| !axis.integer) else {
             return Vec::new();
         };
-        let near = |value: &Rational, side: i32, bits: u32| value + (value.clone() * side >> bits);
+        let near =
+            |value: &Rational, side: i32, bits: u32| value + ((value.clone() * side) >> bits);
         let options =
             CertifyOptions { format: self.format, condition: false, ..Default::default() };
         let cancels = |value: Rational| {
@@ -153,7 +154,7 @@ impl Chooser<'_> {
         };
         // The offset is odd in many bits, or the arithmetic might happen to be exact.
         let close =
-            |value: &Rational| value.clone() - (value.clone() / 3_u32 >> (2 * precision / 3));
+            |value: &Rational| value.clone() - ((value.clone() / 3_u32) >> (2 * precision / 3));
         let is_singular = |value: &Rational| cancels(close(value)) && !cancels(near(value, -1, 3));
         let around = |value: Rational| {
             let closeness = [1, 2, 3].map(|quarters| precision * quarters / 4).into_iter();
