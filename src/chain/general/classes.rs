@@ -50,7 +50,7 @@ pub(super) fn only_closed(
 }
 
 /// The first few of `items`, and how many more there are.
-fn listed<T>(items: &[T], text: impl Fn(&T) -> String) -> String {
+pub(crate) fn listed<T>(items: &[T], text: impl Fn(&T) -> String) -> String {
     const MOST: usize = 6;
     let shown = items.iter().take(MOST).map(text).collect::<Vec<_>>().join(", ");
     match items.len().saturating_sub(MOST) {

@@ -18,6 +18,7 @@ use super::birth_death::normalised;
 use crate::error::{Error, Result};
 use crate::limits::{Limit, Limits};
 use crate::scalar::{Comparison, Scalar, narrowed, widened};
+pub(crate) use classes::listed;
 use elimination::{Factors, InScalar};
 
 /// A solver may store this many rates for each state that [`Limit::States`] allows.
@@ -119,9 +120,10 @@ impl Chain {
         Ok(Self { states, members, rows, updates: order.updates })
     }
 
-    /// The number of states that the chain leaves for ever.
-    pub fn transient_states(&self) -> usize {
-        self.states - self.members.len()
+    /// The states that the chain leaves for ever.
+    pub fn transient_states(&self) -> Vec<usize> {
+        let positions = positions(self.states, &self.members);
+        (0..self.states).filter(|&state| positions[state].is_none()).collect()
     }
 
     /// The probability of each state, by the elimination of Grassmann, Taksar and Heyman.

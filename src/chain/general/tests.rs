@@ -163,7 +163,7 @@ fn transient_states_get_zero() {
     let sample = Sample::new(4, arcs.map(|(from, to, rate)| (from, to, rate.into())));
     let expected = [(0, 1), (0, 1), (3, 4), (1, 4)].map(Rational::from);
     assert_eq!(sample.chain().stationary(&sample.rates, &()), expected);
-    assert_eq!(sample.chain().transient_states(), 2);
+    assert_eq!(sample.chain().transient_states(), [0, 1]);
 }
 
 #[test]

@@ -173,6 +173,8 @@ fn faults_are_named_with_their_line() {
         ("0,1,1\n1,0,0,5".to_owned(), "line 2: expected `from to rate`, found 4 cells"),
         ("from,to,rate\n0,1,0,5\n1,0,0,5".to_owned(), "line 2: expected `from to rate`"),
         ("0 1 1\n1.5 0 2".to_owned(), "line 2: expected a state's name or number"),
+        ("0,1,1\n1,0,2\n1,NaN,1".to_owned(), "line 3: `NaN` stands among numbered states"),
+        ("rates from i to j\n1 2 3\n2 1 1".to_owned(), "line 1: this line leaves the order"),
         ("0 1 1\n1 0 NaN".to_owned(), "line 2: expected a number"),
         ("0 1 1/0\n1 0 1".to_owned(), "line 1: `1/0` divides by zero"),
         ("from,to,probability\n0,1,0.5\n1,0,1".to_owned(), "line 2: the arcs out of state 0"),

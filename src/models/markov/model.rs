@@ -5,7 +5,7 @@ use std::borrow::Cow;
 use rug::Rational;
 
 use super::{Description, Earned};
-use crate::chain::general::{Chain, Time};
+use crate::chain::general::{Chain, Time, listed};
 use crate::error::{Error, Result};
 use crate::limits::Limits;
 use crate::models::{
@@ -178,10 +178,9 @@ impl Formula for Opened {
 
         let mut outputs = Outputs::new();
         file.notes.iter().for_each(|note| outputs.note(note));
-        match chain.transient_states() {
-            0 => {}
-            1 => outputs.note("1 state is transient, and has probability 0"),
-            count => outputs.note(format!("{count} states are transient, and have probability 0")),
+        let transient = listed(&chain.transient_states(), |&state| file.state(state));
+        if !transient.is_empty() {
+            outputs.note(format!("the transient states have probability 0: {transient}"));
         }
         if job.wants("label") {
             S::step(cx, "the sum of P(i) over a label", None);

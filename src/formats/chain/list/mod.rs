@@ -111,6 +111,8 @@ pub(super) fn read<'a>(source: &'a Source, options: &Options<'_>) -> Result<Draf
         return Err(line(row).expected("`from to rate`"));
     }
 
+    check_strays(&states, &draft.elements)?;
+
     // Numbered states go by their numbers, and named ones by their first mention.
     if states.iter().all(|state| matches!(state, State::Numbered(_))) {
         let mentioned = states.clone();
@@ -122,6 +124,27 @@ pub(super) fn read<'a>(source: &'a Source, options: &Options<'_>) -> Result<Draf
     }
     draft.names = states.iter().map(State::name).collect();
     Ok(draft)
+}
+
+/// Among numbered states, a name that is only entered or only left is a damaged cell, such as `NaN`.
+fn check_strays(states: &[State], arcs: &[Element<'_>]) -> Result<()> {
+    if !states.iter().any(|state| matches!(state, State::Numbered(_))) {
+        return Ok(());
+    }
+    let (mut is_left, mut is_entered) = (vec![false; states.len()], vec![false; states.len()]);
+    for arc in arcs {
+        (is_left[arc.edge.from], is_entered[arc.edge.to]) = (true, true);
+    }
+    for arc in arcs {
+        for end in [arc.edge.from, arc.edge.to] {
+            if let (State::Named(name), false) = (&states[end], is_left[end] && is_entered[end]) {
+                let error =
+                    arc.place.error(format!("{} stands among numbered states", quoted(name)));
+                return Err(error.with_help("if it is a state, give it a number too"));
+            }
+        }
+    }
+    Ok(())
 }
 
 /// The cells of a list, with `%` and `//` as further marks of a comment.
