@@ -1,39 +1,111 @@
 //! `exactq eval`
 
+use std::str::FromStr;
+
 use super::Exit;
 use super::common::{Globals, Subject, parsed};
 use super::output::with_progress;
 use crate::accuracy::{Arithmetic, DEFAULT_DIGITS, eval, eval_in};
-use crate::error::Result;
+use crate::audit::prove::closed_forms;
+use crate::error::{Error, ErrorKind, Result};
+use crate::formats::write::write_error;
+use crate::models::{Inputs, Query};
+use crate::report::Format;
 
 /// Give the true value of each output, correctly rounded
 #[derive(clap::Args)]
-#[command(after_help = "Example:\n  \
-    exactq eval ops-plain sources=10000 wavelengths=1000 rates=9 service_rate=100 --digits 20")]
+#[command(after_help = "Examples:\n  \
+    exactq eval ops-plain sources=10000 wavelengths=1000 rates=9 service_rate=100 --digits 20\n  \
+    exactq eval erlang-b servers=3 --scalar symbolic --symbols load")]
 pub(super) struct Args {
     #[command(flatten)]
     subject: Subject,
     /// Significant digits
     #[arg(long, value_name = "N", default_value_t = DEFAULT_DIGITS)]
     digits: u32,
-    /// Run one arithmetic instead of certifying: f32, f64, rational, bigrational, mpfr:BITS or
-    /// interval:BITS
-    #[arg(long, value_parser = parsed::<Arithmetic>)]
-    scalar: Option<Arithmetic>,
+    /// Run one arithmetic instead of certifying: f32, f64, rational, bigrational, mpfr:BITS,
+    /// interval:BITS or symbolic
+    #[arg(long, value_parser = parsed::<ScalarChoice>)]
+    scalar: Option<ScalarChoice>,
+    /// The parameters that a closed form is written in [default: the real ones left out]
+    #[arg(long, value_name = "NAMES", value_delimiter = ',')]
+    symbols: Vec<String>,
+    /// Write closed forms in LaTeX
+    #[arg(long)]
+    latex: bool,
+}
+
+#[derive(Clone, Copy)]
+enum ScalarChoice {
+    Numeric(Arithmetic),
+    Symbolic,
+}
+
+impl FromStr for ScalarChoice {
+    type Err = Error;
+
+    fn from_str(text: &str) -> Result<Self> {
+        const NAMES: [&str; 7] =
+            ["f32", "f64", "rational", "bigrational", "mpfr:BITS", "interval:BITS", "symbolic"];
+        match text.parse() {
+            Ok(arithmetic) => Ok(Self::Numeric(arithmetic)),
+            Err(_) if text == "symbolic" => Ok(Self::Symbolic),
+            Err(error) if Error::kind(&error) == ErrorKind::UnknownName => {
+                Err(Error::unknown_name("scalar", text, NAMES))
+            }
+            Err(error) => Err(error),
+        }
+    }
 }
 
 impl Args {
     pub fn run(self, globals: &Globals) -> Result<Exit> {
         let (query, inputs) = self.subject.open(globals)?;
-        let point = query.point(&inputs)?;
+        let wants_formulas = self.latex || !self.symbols.is_empty();
+        let is_decided = match (self.scalar, wants_formulas) {
+            (Some(ScalarChoice::Symbolic), _) | (None, true) => {
+                self.formulas(&query, &inputs, globals)
+            }
+            (Some(ScalarChoice::Numeric(_)), true) => {
+                Err(Error::unsupported("--symbols and --latex go with --scalar symbolic"))
+            }
+            (Some(ScalarChoice::Numeric(chosen)), false) => {
+                self.numbers(query, &inputs, Some(chosen), globals)
+            }
+            (None, false) => self.numbers(query, &inputs, None, globals),
+        };
+        Ok(if is_decided? { Exit::Done } else { Exit::Undecided })
+    }
+
+    /// Prints the values, and says whether all are decided.
+    fn numbers(
+        &self,
+        query: Query,
+        inputs: &Inputs,
+        arithmetic: Option<Arithmetic>,
+        globals: &Globals,
+    ) -> Result<bool> {
+        let point = query.point(inputs)?;
         let evaluation = with_progress(|progress| {
             let query = query.with_progress(progress);
-            match self.scalar {
+            match arithmetic {
                 Some(arithmetic) => eval_in(&query, &point, arithmetic, self.digits),
                 None => eval(&query, &point, self.digits),
             }
         })?;
         globals.output.emit(&evaluation)?;
-        Ok(if evaluation.is_decided() { Exit::Done } else { Exit::Undecided })
+        Ok(evaluation.is_decided())
+    }
+
+    /// Prints the closed forms, and says whether all are decided.
+    fn formulas(&self, query: &Query, inputs: &Inputs, globals: &Globals) -> Result<bool> {
+        let (forms, output) = (closed_forms(query, inputs, &self.symbols)?, &globals.output);
+        // JSON and CSV hold both spellings.
+        if self.latex && output.chosen_format().unwrap_or_default() == Format::Text {
+            output.stream(|out| out.write_all(forms.latex().as_bytes()).map_err(write_error))?;
+        } else {
+            output.emit(&forms)?;
+        }
+        Ok(forms.is_decided())
     }
 }

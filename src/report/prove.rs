@@ -1,1 +1,223 @@
-//! Not built yet.
+//! The reports of `prove`, and of `eval` in symbols.
+
+use serde_json::{Value, json};
+
+use super::Report;
+use super::parts::{inputs_json, notes_text};
+use super::table::{Table, row};
+use crate::audit::prove::{
+    ClosedForm, ClosedForms, Identity, Proof, SizeRange, Standing, Symbol, assignments,
+};
+use crate::models::Status;
+
+fn pairs_json(pairs: &[(String, String)]) -> Value {
+    pairs.iter().cloned().collect()
+}
+
+/// `text`, cut short if it is longer than `most` characters.
+fn shortened(text: &str, most: usize) -> String {
+    match text.char_indices().nth(most) {
+        Some((cut, _)) => format!("{}… (--format json has all of it)", &text[..cut]),
+        None => text.to_owned(),
+    }
+}
+
+fn range_text(range: &SizeRange) -> String {
+    let count = range.count.map(|count| format!(":{count}")).unwrap_or_default();
+    format!("{}..{}{count}", range.from, range.to)
+}
+
+fn verdict(identity: &Identity) -> &'static str {
+    identity.holds().map_or("undecided", |holds| if holds { "proved" } else { "fails" })
+}
+
+impl Proof {
+    fn heading(&self) -> String {
+        let mut table = Table::default();
+        for range in &self.ranges {
+            let origin = if range.is_default { "(default)" } else { "" };
+            table.push(row![range.name, range_text(range), origin]);
+        }
+        table.extend(self.fixed.iter().map(|(name, value)| row![name, value]));
+        table.extend(self.symbols.iter().map(|Symbol { input, short }| {
+            row![input, if short == input { "any".to_owned() } else { format!("any {short}") }]
+        }));
+        format!("{} ({} reading)\n{}", self.model.spec().name, self.reading, table.text("  "))
+    }
+
+    /// Each failure and each obstacle. One that several identities share is told once.
+    fn details(&self) -> String {
+        const LONGEST_RESIDUAL: usize = 1000;
+        let at = |sizes: &[_]| match sizes {
+            [] => String::new(),
+            _ => format!(" at {}", assignments(sizes)),
+        };
+        let mut told: Vec<(Vec<&str>, String)> = Vec::new();
+        for identity in &self.identities {
+            let detail = match &identity.standing {
+                Standing::Proved => continue,
+                Standing::Undecided { sizes, reason } => {
+                    format!("  undecided{}: {reason}\n", at(sizes))
+                }
+                Standing::Fails { sizes, subject, residual, counterexample } => {
+                    let example = match counterexample {
+                        Some(found) => format!("which is {} at {}", found.residual, found.point),
+                        None => {
+                            "no simple counterexample was found in the model's domain".to_owned()
+                        }
+                    };
+                    let residual = shortened(residual, LONGEST_RESIDUAL);
+                    format!("  fails{}: {subject} is\n    {residual}\n  {example}\n", at(sizes))
+                }
+            };
+            match told.iter_mut().find(|(_, earlier)| *earlier == detail) {
+                Some((names, _)) => names.push(&identity.name),
+                None => told.push((vec![&identity.name], detail)),
+            }
+        }
+        told.iter().map(|(names, detail)| format!("\n{}\n{detail}", names.join("\n"))).collect()
+    }
+
+    fn assumptions(&self) -> String {
+        const MOST_SHOWN: usize = 12;
+        const LONGEST: usize = 96;
+        let short = self.denominators.iter().take_while(|text| text.chars().count() <= LONGEST);
+        let mut lines: Vec<_> = short.take(MOST_SHOWN).cloned().collect();
+        match self.denominators.len() - lines.len() {
+            0 => {}
+            more => lines.push(format!("{more} longer ones, which --format json lists")),
+        }
+        match lines.is_empty() {
+            true => String::new(),
+            false => format!("\nassumed not to be zero:\n  {}\n", lines.join("\n  ")),
+        }
+    }
+}
+
+fn identity_json(identity: &Identity) -> Value {
+    let mut json = json!({
+        "name": identity.name,
+        "holds": identity.holds(),
+        "counterexample": null,
+    });
+    match &identity.standing {
+        Standing::Proved => {}
+        Standing::Undecided { sizes, reason } => {
+            (json["sizes"], json["reason"]) = (pairs_json(sizes), json!(reason));
+        }
+        Standing::Fails { sizes, subject, residual, counterexample } => {
+            json["sizes"] = pairs_json(sizes);
+            (json["subject"], json["residual"]) = (json!(subject), json!(residual));
+            if let Some(found) = counterexample {
+                json["counterexample"] = inputs_json(&found.point);
+                json["residual_value"] = json!(found.residual.to_string());
+            }
+        }
+    }
+    json
+}
+
+impl Report for Proof {
+    fn text(&self) -> String {
+        let mut table = Table::new(["identity", "verdict"]);
+        table.extend(self.identities.iter().map(|identity| row![identity.name, verdict(identity)]));
+        let parts = [table.text(""), self.details(), self.assumptions(), notes_text(&self.notes)];
+        format!("{}\n{}", self.heading(), parts.concat())
+    }
+
+    fn json(&self) -> Value {
+        json!({
+            "model": self.model.spec().name,
+            "reading": self.reading.name(),
+            "inputs": pairs_json(&self.fixed),
+            "symbols": self.symbols.iter().map(|s| (s.input.clone(), s.short.clone())).collect::<Value>(),
+            "sizes": self.cases.iter().map(|sizes| pairs_json(sizes)).collect::<Value>(),
+            "identities": self.identities.iter().map(identity_json).collect::<Value>(),
+            "denominators": self.denominators,
+            "notes": self.notes,
+        })
+    }
+
+    fn csv(&self) -> String {
+        let mut table =
+            Table::new(["identity", "verdict", "sizes", "residual", "counterexample", "reason"]);
+        let ranges: Vec<_> = self.ranges.iter().map(|r| (r.name.clone(), range_text(r))).collect();
+        for identity in &self.identities {
+            let rest = match &identity.standing {
+                Standing::Proved => row![assignments(&ranges), "", "", ""],
+                Standing::Undecided { sizes, reason } => row![assignments(sizes), "", "", reason],
+                Standing::Fails { sizes, subject, residual, counterexample } => {
+                    let point = counterexample.as_ref().map(|found| found.point.to_string());
+                    row![assignments(sizes), residual, point.unwrap_or_default(), subject]
+                }
+            };
+            table.push([row![identity.name, verdict(identity)], rest].concat());
+        }
+        table.csv()
+    }
+}
+
+fn status(formula: Option<&ClosedForm>) -> Status {
+    formula.map_or(Status::Undecided, |_| Status::Exact)
+}
+
+impl ClosedForms {
+    /// The text report, with the formulas in LaTeX.
+    pub fn latex(&self) -> String {
+        self.written(|formula| &formula.latex)
+    }
+
+    fn written(&self, spelling: fn(&ClosedForm) -> &String) -> String {
+        let mut inputs = Table::default();
+        inputs.extend(self.fixed.iter().map(|(name, value)| row![name, value]));
+        inputs.extend(self.symbols.iter().map(|symbol| row![symbol.input, "symbol"]));
+        let lines = self.outputs.iter().map(|(name, formula)| match formula {
+            Some(formula) => format!("{name} = {}\n", spelling(formula)),
+            None => format!("{name} is undecided\n"),
+        });
+        format!(
+            "{} ({} reading, {} form, in symbols)\n{}\n{}{}",
+            self.model.spec().name,
+            self.reading,
+            self.form,
+            inputs.text("  "),
+            lines.collect::<String>(),
+            notes_text(&self.notes),
+        )
+    }
+}
+
+impl Report for ClosedForms {
+    fn text(&self) -> String {
+        self.written(|formula| &formula.text)
+    }
+
+    fn json(&self) -> Value {
+        let outputs = self.outputs.iter().map(|(name, formula)| {
+            let (text, latex) = formula.as_ref().map(|f| (&f.text, &f.latex)).unzip();
+            let status = status(formula.as_ref()).to_string();
+            (name.to_string(), json!({ "value": text, "status": status, "latex": latex }))
+        });
+        json!({
+            "model": self.model.spec().name,
+            "reading": self.reading.name(),
+            "inputs": pairs_json(&self.fixed),
+            "symbols": self.symbols.iter().map(|symbol| symbol.input.as_str()).collect::<Value>(),
+            "form": self.form.name(),
+            "scalar": "symbolic",
+            "outputs": outputs.collect::<Value>(),
+            "notes": self.notes,
+        })
+    }
+
+    fn csv(&self) -> String {
+        let (names, values): (Vec<_>, Vec<_>) = self.fixed.iter().cloned().unzip();
+        let mut table = Table::new([names, row!["output", "value", "status", "latex"]].concat());
+        for (name, formula) in &self.outputs {
+            let (text, latex) = formula.as_ref().map_or(("", ""), |f| (&f.text, &f.latex));
+            table
+                .push([values.clone(), row![name, text, status(formula.as_ref()), latex]].concat());
+        }
+        table.csv()
+    }
+}

@@ -1,0 +1,198 @@
+//! What is claimed of a model, and by how much each claim is off, in any exact scalar.
+
+use std::collections::HashMap;
+use std::fmt;
+
+use crate::error::{Error, ErrorKind, Result};
+use crate::models::{Balance, Form, Outcome, OutputName, Outputs, Point, Query};
+use crate::scalar::{Bits, Interval, Scalar, Undecided, sum};
+
+#[derive(Clone, Debug, PartialEq, Eq)]
+pub(super) enum Claim {
+    /// The output is the same in both forms.
+    FormsAgree {
+        output: String,
+        forms: [Form; 2],
+    },
+    /// The form is named where the model has several.
+    AddsToOne(Option<Form>),
+    Balanced(Option<Form>),
+}
+
+impl fmt::Display for Claim {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        let (text, form) = match self {
+            Self::FormsAgree { output, forms: [first, other] } => {
+                return write!(f, "{output}: {first} = {other}");
+            }
+            Self::AddsToOne(form) => ("the probabilities add to 1", form),
+            Self::Balanced(form) => ("the balance equations", form),
+        };
+        f.write_str(text)?;
+        form.iter().try_for_each(|form| write!(f, " ({form})"))
+    }
+}
+
+/// A value that is zero if a claim holds.
+pub(super) struct Residual<S> {
+    /// What it is, in words.
+    pub subject: String,
+    pub value: S,
+}
+
+/// What a model has at one size.
+pub(super) struct Plan {
+    query: Query,
+    outputs: Vec<String>,
+    /// The default form first.
+    forms: Vec<Form>,
+    pub claims: Vec<Claim>,
+}
+
+impl Plan {
+    /// Finds the outputs and the chain by a quick run at `point`.
+    pub fn new(query: &Query, point: &Point) -> Result<Self> {
+        let spec = query.model().spec();
+        let query = query.clone().with_balance();
+        let probe =
+            |query: Query| query.with_default_form().run::<Interval>(point, &Bits::new(127));
+        let has_chain = probe(query.clone())?.balance.is_some();
+        let mut outputs: Vec<_> = query.outputs().iter().map(OutputName::to_string).collect();
+        for output in spec.outputs.iter().filter(|_| query.outputs().is_empty()) {
+            // An output is left out only where the model says that it has none.
+            let found = probe(query.clone().with_outputs([&output.name])?);
+            if !found.is_err_and(|e| matches!(e.kind(), ErrorKind::Domain | ErrorKind::UnknownName))
+            {
+                outputs.push(output.name.clone());
+            }
+        }
+
+        let first = spec.default_form();
+        let others: Vec<_> = query.forms().into_iter().filter(|form| form != first).collect();
+        let mut claims = Vec::new();
+        for other in &others {
+            let forms = || [first.clone(), other.clone()];
+            claims.extend(
+                outputs.iter().map(|o| Claim::FormsAgree { output: o.clone(), forms: forms() }),
+            );
+        }
+        for form in query.forms().into_iter().filter(|_| has_chain) {
+            let form = (spec.forms().count() > 1).then_some(form);
+            claims.extend([Claim::AddsToOne(form.clone()), Claim::Balanced(form)]);
+        }
+        Ok(Self { query, outputs, forms: [vec![first.clone()], others].concat(), claims })
+    }
+
+    /// Runs every form. An output that cannot be decided does not take the others with it.
+    pub fn run<S>(&self, run: impl Fn(&Query) -> Result<Outputs<S>>) -> Runs<'_, S> {
+        let in_form = |form: &Form| {
+            let with = |outputs: &[String]| {
+                run(&self.query.clone().with_form(form.clone())?.with_outputs(outputs)?)
+            };
+            match with(&self.outputs) {
+                Err(_) if self.outputs.len() > 1 => self.outputs.chunks(1).map(with).collect(),
+                together => vec![together],
+            }
+        };
+        Runs { plan: self, by_form: self.forms.iter().map(in_form).collect() }
+    }
+}
+
+pub(super) struct Runs<'a, S> {
+    plan: &'a Plan,
+    /// For each form, one run of all the outputs or one run for each.
+    by_form: Vec<Vec<Result<Outputs<S>>>>,
+}
+
+impl<S: Scalar> Runs<'_, S> {
+    pub fn notes(&self) -> impl Iterator<Item = &String> {
+        self.by_form.iter().flatten().flatten().flat_map(|outputs| &outputs.notes)
+    }
+
+    fn of(&self, form: Option<&Form>) -> &[Result<Outputs<S>>] {
+        &self.by_form[self.plan.forms.iter().position(|known| Some(known) == form).unwrap_or(0)]
+    }
+
+    fn members(&self, output: &str, form: &Form) -> Result<Vec<&(OutputName, Outcome<S>)>> {
+        let runs = self.of(Some(form));
+        let own = self.plan.outputs.iter().position(|known| known == output);
+        let run =
+            own.and_then(|own| runs.get(own)).unwrap_or(&runs[0]).as_ref().map_err(Error::clone)?;
+        let output = OutputName::from(output);
+        Ok(run.values.iter().filter(|(name, _)| output.covers(name)).collect())
+    }
+
+    fn balance(&self, form: Option<&Form>) -> Result<&Balance<S>> {
+        let runs = self.of(form);
+        runs.iter().flatten().find_map(|run| run.balance.as_ref()).ok_or_else(|| {
+            let error = runs.iter().find_map(|run| run.as_ref().err().cloned());
+            error.unwrap_or_else(|| Error::undecided("this form hands over no chain"))
+        })
+    }
+
+    pub fn residuals(&self, claim: &Claim, cx: &S::Context) -> Result<Vec<Residual<S>>> {
+        match claim {
+            Claim::FormsAgree { output, forms } => self.differences(output, forms, cx),
+            Claim::AddsToOne(form) => {
+                let total = sum(self.balance(form.as_ref())?.probabilities.iter().cloned(), cx);
+                let subject = "the sum of the probabilities minus 1".to_owned();
+                Ok(vec![Residual { subject, value: total - S::one(cx) }])
+            }
+            Claim::Balanced(form) => Ok(net_inflows(self.balance(form.as_ref())?, cx)),
+        }
+    }
+
+    fn differences(
+        &self,
+        output: &str,
+        forms: &[Form; 2],
+        cx: &S::Context,
+    ) -> Result<Vec<Residual<S>>> {
+        let [first, other] = forms;
+        let (expected, found) = (self.members(output, first)?, self.members(output, other)?);
+        let found: HashMap<_, _> =
+            found.into_iter().map(|(name, outcome)| (name, outcome)).collect();
+        let unlike = || Error::undecided(format!("the forms give different members of `{output}`"));
+        if found.len() != expected.len() {
+            return Err(unlike());
+        }
+        let difference = |(name, outcome): &(OutputName, Outcome<S>)| {
+            let value = number(found.get(name).ok_or_else(unlike)?, cx)? - number(outcome, cx)?;
+            Ok(Residual {
+                subject: format!("{name} in the {other} form minus the {first} form"),
+                value,
+            })
+        };
+        expected.into_iter().map(difference).collect()
+    }
+}
+
+/// An outcome as a number, with 1 for yes and 0 for no.
+fn number<S: Scalar>(outcome: &Outcome<S>, cx: &S::Context) -> Result<S> {
+    match outcome {
+        Outcome::Number(value) => Ok(value.clone()),
+        Outcome::Count(count) => Ok(S::integer(*count, cx)),
+        Outcome::Flag(flag) => Ok(S::integer(flag.ok_or(Undecided)?, cx)),
+        Outcome::Approximation { .. } => Err(approximate()),
+    }
+}
+
+pub(super) fn approximate() -> Error {
+    Error::undecided("the model's method only approximates this output")
+}
+
+fn net_inflows<S: Scalar>(balance: &Balance<S>, cx: &S::Context) -> Vec<Residual<S>> {
+    // A state's outflow has its probability as one factor, which need not be multiplied out.
+    let mut exits = vec![S::zero(cx); balance.states.len()];
+    let mut inflows = exits.clone();
+    for arc in balance.transitions.iter().filter(|arc| arc.from != arc.to) {
+        exits[arc.from] = arc.rate.clone() + &exits[arc.from];
+        inflows[arc.to] = arc.rate.clone() * &balance.probabilities[arc.from] + &inflows[arc.to];
+    }
+    let flows = inflows.into_iter().zip(exits).zip(&balance.probabilities);
+    let residual = |(((inflow, exit), probability), state): (((S, S), &S), &String)| Residual {
+        subject: format!("the flow into state {state} minus the flow out"),
+        value: inflow - exit * probability,
+    };
+    flows.zip(&balance.states).map(residual).collect()
+}
