@@ -108,7 +108,7 @@ fn the_closed_forms_of_a_finite_queue_equal_the_sums() {
 #[test]
 fn model_files_are_proved_and_refuted() {
     assert!(is_listed(&prove("examples/models/mm1k.toml K=1..4", 0)["denominators"], "rho - 1"));
-    prove("examples/models/erlang.toml n=1..4", 0);
+    prove("examples/models/erlang.toml n=1..4 --output B", 0);
     let proof = prove("examples/models/misprint.toml", 1);
     let failure = identity(&proof, "the probabilities add to 1");
     // At r = 1 the three claims are 1/5, 2/5 and 1/5.
@@ -140,6 +140,29 @@ fn what_cannot_be_decided_is_never_passed() {
         assert!(identity["reason"].as_str().unwrap().contains(reason), "{identity}");
     }
     on_forms("prove", "exp(x + y) / x", "exp(y + x) * y / (x * y)").exits(0);
+}
+
+#[test]
+fn a_choice_made_from_a_stand_in_is_not_trusted() {
+    // With a given timer, the threshold follows from the exact round trip.
+    let sizes = "mpls window=2 trigger=2 timer_phases=1 vacation_phases=1 setup_timer=1";
+    let proof = prove(&format!("{sizes} --output shorted_throughput"), 3);
+    let reason = proof["identities"][0]["reason"].as_str().unwrap();
+    assert!(reason.contains("`round_trip`"), "{reason}");
+}
+
+#[test]
+fn sizes_past_the_budget_are_not_covered() {
+    let proof = prove("erlang-b servers=1..50 --max-terms 6", 3);
+    assert_eq!(proof["sizes"].as_array().unwrap().len(), 6);
+    assert!(proof["identities"].as_array().unwrap().iter().all(|each| each["holds"].is_null()));
+}
+
+#[test]
+fn every_classic_model_holds_at_small_sizes() {
+    for model in ["erlang-b", "erlang-c", "birth-death"] {
+        assert!(prove(model, 0)["identities"].as_array().unwrap().len() > 1);
+    }
 }
 
 #[test]

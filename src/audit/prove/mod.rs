@@ -7,6 +7,7 @@ mod claims;
 mod closed_form;
 mod counterexample;
 mod guess;
+mod proof;
 mod sizes;
 mod symbols;
 
@@ -14,93 +15,18 @@ use std::collections::BTreeSet;
 
 pub use closed_form::{ClosedForm, ClosedForms, closed_forms};
 pub use counterexample::Counterexample;
+pub use proof::{CaseSizes, Identity, Proof, Standing};
 pub use sizes::SizeRange;
 pub use symbols::Symbol;
 
 use crate::error::{Error, ErrorKind, Result};
-use crate::models::{Inputs, Model, Point, Query, Reading};
+use crate::models::{Inputs, Point, Query};
 use crate::scalar::symbolic::{Style, Symbolic};
 use claims::{Plan, Residual};
 use counterexample::Search;
 use guess::{Guesser, stand_ins};
 use sizes::{Case, Sizes};
 use symbols::{Choice, Symbols, can_be_symbol};
-
-/// The name and value of each size that varies within a proof.
-pub type CaseSizes = Vec<(String, String)>;
-
-/// How an identity stands.
-#[derive(Clone, Debug)]
-#[non_exhaustive]
-pub enum Standing {
-    /// It holds at every size covered, wherever no denominator is zero.
-    Proved,
-    /// It fails, first at these sizes.
-    #[non_exhaustive]
-    Fails {
-        /// The sizes.
-        sizes: CaseSizes,
-        /// What the residual is, in words.
-        subject: String,
-        /// A formula that should be 0, and is not.
-        residual: String,
-        /// Simple inputs that show it, if the search found any.
-        counterexample: Option<Counterexample>,
-    },
-    /// It fails at no size, but could not be decided at these.
-    #[non_exhaustive]
-    Undecided {
-        /// The first such sizes.
-        sizes: CaseSizes,
-        /// Why.
-        reason: String,
-    },
-}
-
-/// One claim about a model, over all the sizes covered.
-#[derive(Clone, Debug)]
-#[non_exhaustive]
-pub struct Identity {
-    /// The claim, in words.
-    pub name: String,
-    /// How it stands.
-    pub standing: Standing,
-}
-
-impl Identity {
-    /// Whether it holds, if that is known.
-    pub fn holds(&self) -> Option<bool> {
-        match self.standing {
-            Standing::Proved => Some(true),
-            Standing::Fails { .. } => Some(false),
-            Standing::Undecided { .. } => None,
-        }
-    }
-}
-
-/// What [`prove`] found.
-#[derive(Clone, Debug)]
-#[non_exhaustive]
-pub struct Proof {
-    /// The model.
-    pub model: Model,
-    /// The reading that was followed.
-    pub reading: Reading,
-    /// The inputs that stand for any value.
-    pub symbols: Vec<Symbol>,
-    /// The name and value of each input that has one value throughout.
-    pub fixed: Vec<(String, String)>,
-    /// The ranges of sizes.
-    pub ranges: Vec<SizeRange>,
-    /// Each combination of sizes that is covered.
-    pub cases: Vec<CaseSizes>,
-    /// The identities.
-    pub identities: Vec<Identity>,
-    /// Every polynomial that was divided by, and so is assumed not to be zero. The shortest is first.
-    pub denominators: Vec<String>,
-    /// Remarks for the user.
-    pub notes: Vec<String>,
-}
 
 /// Proves that a model's forms are equal, and that its state probabilities add to 1 and satisfy
 /// its chain's balance equations.
@@ -134,30 +60,32 @@ pub fn prove(query: &Query, inputs: &Inputs, symbols: &[String]) -> Result<Proof
         denominators: Vec::new(),
         notes: Vec::new(),
     };
-    let (count, mut first_left_out) = (sizes.count(query)?, None);
+    let (count, mut left_out) = (sizes.count(query)?, Vec::new());
     let quiet = query.clone().with_progress(None);
     for index in 0..count {
         let case = sizes.case(index);
         let complete =
             |g: &mut Guesser| g.complete(query, &case.inputs, &choice, Some(case.length));
         match stand_ins(complete, query, |point| Ok((Plan::new(&quiet, &point)?, point))) {
-            Ok((plan, point)) => proof.cover(&quiet, &point, &plan, &choice, case)?,
+            Ok((plan, point)) => {
+                let is_over_budget = proof.cover(&quiet, &point, &plan, &choice, case)?;
+                // Larger sizes would only run into the limit again.
+                if is_over_budget && index + 1 < count {
+                    proof.stop_short(count - index - 1);
+                    break;
+                }
+            }
             Err(error) if matches!(error.kind(), ErrorKind::Domain | ErrorKind::Undefined) => {
-                first_left_out.get_or_insert((case.sizes, error));
+                left_out.push((case.sizes, error));
             }
             Err(error) => return Err(error),
         }
         query.report_progress(index + 1, count);
     }
-    match first_left_out {
-        Some((_, error)) if proof.cases.is_empty() => return Err(error),
-        Some((sizes, error)) => proof.notes.push(format!(
-            "{} of the {count} combinations of sizes lie outside the model, first {}: {error}",
-            count - proof.cases.len() as u64,
-            assignments(&sizes),
-        )),
-        None => {}
+    if let (true, Some((_, error))) = (proof.cases.is_empty(), left_out.first()) {
+        return Err(error.clone());
     }
+    proof.trim_ranges(&left_out);
     if proof.identities.is_empty() {
         let name = &query.model().spec().name;
         return Err(Error::unsupported(format!(
@@ -177,15 +105,42 @@ pub(crate) fn assignments(pairs: &[(String, String)]) -> String {
 }
 
 impl Proof {
-    /// `Some(false)` if any identity fails, and otherwise `None` if any is undecided.
-    pub fn holds(&self) -> Option<bool> {
-        let all = || self.identities.iter().map(Identity::holds);
-        all()
-            .find(|&holds| holds == Some(false))
-            .unwrap_or_else(|| all().all(|h| h.is_some()).then_some(true))
+    /// Nothing is proved for all the sizes if some are not tried.
+    fn stop_short(&mut self, untried: u64) {
+        let sizes = self.cases.last().cloned().unwrap_or_default();
+        for identity in self.identities.iter_mut().filter(|known| known.holds() == Some(true)) {
+            let reason = "it holds up to here, where another identity ran into a limit".to_owned();
+            identity.standing = Standing::Undecided { sizes: sizes.clone(), reason };
+        }
+        self.notes
+            .push(format!("after a limit was reached, {untried} further sizes were not tried"));
     }
 
-    /// Tries every claim at one combination of sizes.
+    /// Narrows each range that we chose to the sizes covered, and notes the gaps that remain.
+    fn trim_ranges(&mut self, left_out: &[(CaseSizes, Error)]) {
+        let size = |sizes: &CaseSizes, axis: usize| sizes[axis].1.parse::<rug::Rational>().ok();
+        for (axis, range) in self.ranges.iter_mut().enumerate().filter(|(_, r)| r.is_default) {
+            let covered = || self.cases.iter().filter_map(|sizes| size(sizes, axis));
+            if let Some(ends) = covered().min().zip(covered().max()) {
+                (range.from, range.to) = ends;
+            }
+        }
+        let is_within = |sizes: &CaseSizes| {
+            let mut ranges = self.ranges.iter().enumerate();
+            ranges.all(|(axis, r)| size(sizes, axis).is_some_and(|n| r.from <= n && n <= r.to))
+        };
+        let gaps: Vec<_> = left_out.iter().filter(|(sizes, _)| is_within(sizes)).collect();
+        if let Some((sizes, error)) = gaps.first() {
+            self.notes.push(format!(
+                "{} of the {} combinations of sizes lie outside the model, first {}: {error}",
+                gaps.len(),
+                gaps.len() + self.cases.len(),
+                assignments(sizes),
+            ));
+        }
+    }
+
+    /// Tries every claim at one combination of sizes, and says whether that ran into a limit.
     fn cover(
         &mut self,
         query: &Query,
@@ -193,17 +148,21 @@ impl Proof {
         plan: &Plan,
         choice: &Choice<'_>,
         case: Case,
-    ) -> Result<()> {
+    ) -> Result<bool> {
         let symbols = Symbols::new(query, point, choice)?;
         let runs = plan.run(|query| symbols.run(query, point));
         let writer = symbols.writer(Style::Text, |symbol| symbol.short.clone());
+        let mut is_over_budget = false;
         for claim in &plan.claims {
             let identity = self.identity(claim.to_string());
             if identity.holds() == Some(false) {
                 continue;
             }
             let sizes = case.sizes.clone();
-            match runs.residuals(claim, &symbols.ring).and_then(first_failure) {
+            let failure = runs.residuals(claim, &symbols.ring).and_then(first_failure);
+            is_over_budget |=
+                failure.as_ref().is_err_and(|e| matches!(e.kind(), ErrorKind::OverBudget(_)));
+            match failure {
                 Ok(None) => {}
                 Ok(Some(residual)) => {
                     let search = Search {
@@ -248,7 +207,7 @@ impl Proof {
         }
         self.fixed = fixed;
         self.cases.push(case.sizes);
-        Ok(())
+        Ok(is_over_budget)
     }
 
     fn identity(&mut self, name: String) -> &mut Identity {

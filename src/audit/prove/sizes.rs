@@ -67,8 +67,12 @@ impl<'a> Sizes<'a> {
         let given = choice.given;
         let open = query.model().spec().parameters.iter().filter(|p| given.get(&p.name).is_none());
         let is_size = |p: &&Parameter| {
-            let is_used = p.is_required() || p.default_text().is_some();
-            p.kind == Kind::Integer && p.shape == Shape::Single && !can_be_symbol(p) && is_used
+            // A list whose default is one number is a size too.
+            let is_single = match p.shape {
+                Shape::Single => p.is_required() || p.default_text().is_some(),
+                _ => p.default_text().is_some_and(|text| !text.contains(',')),
+            };
+            p.kind == Kind::Integer && !can_be_symbol(p) && is_single
         };
         let is_list =
             |p: &&Parameter| p.is_numeric() && p.shape != Shape::Single && p.is_required();

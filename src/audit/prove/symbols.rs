@@ -132,11 +132,20 @@ impl Symbols {
             Some(index) => Symbolic::symbol(index, &self.ring),
             None => Symbolic::rational(number, &self.ring),
         };
+        let point = point.clone().watched();
         // A value that is over budget compares with nothing, which would pass for a branch.
-        query.run_with(point, &self.ring, convert).map_err(|error| match error.is_undecided() {
-            true => self.ring.overrun().unwrap_or(error),
-            false => error,
-        })
+        let outputs = query.run_with(&point, &self.ring, convert).map_err(|error| {
+            if error.is_undecided() { self.ring.overrun().unwrap_or(error) } else { error }
+        })?;
+        // What the model learnt from a stand-in need not hold for other values.
+        match self.slots.iter().find(|slot| point.was_read(slot.parameter)) {
+            Some(slot) => {
+                let name = &point.model().spec().parameters[slot.parameter].name;
+                Err(Error::undecided(format!("the formula branches on the value of `{name}`"))
+                    .with_help(format!("give `{name}` a value")))
+            }
+            None => Ok(outputs),
+        }
     }
 
     /// A writer for the values made so far.

@@ -13,7 +13,7 @@ pub(crate) struct Description {
     pub valuations: Vec<String>,
     pub time: Time,
     pub edges: Vec<Edge>,
-    /// One for each edge. None is negative.
+    /// One for each edge. Each is positive.
     pub rates: Vec<Rational>,
     pub rewards: Vec<Reward>,
     pub labels: Vec<Label>,

@@ -12,7 +12,7 @@ use crate::models::{
     Balance, Cost, Domain, Form, Formula, Job, Model, OutputName, OutputSpec, Outputs, Parameter,
     Point, Query, Spec, Transition, Value,
 };
-use crate::scalar::{Real, Scalar, sum};
+use crate::scalar::{Comparison, Real, Scalar, sum};
 
 /// The declaration. `fill` gives a list of numbers its value from the file.
 fn spec(fill: impl Fn(Parameter) -> Parameter) -> Spec {
@@ -77,12 +77,12 @@ struct Opened {
 impl Description {
     /// The `chain` model. It fails unless the chain has one closed class.
     pub fn into_model(self, limits: &Limits) -> Result<Model> {
-        let chain = self.shape(&self.rates, limits)?;
+        let chain = self.shape(&self.rates, limits, &())?;
         Ok(Model::new(Opened { description: self, chain }))
     }
 
-    fn shape(&self, rates: &[Rational], limits: &Limits) -> Result<Chain> {
-        Chain::new(self.names.len(), &self.edges, rates, &|state| self.state(state), limits, &())
+    fn shape<S: Scalar>(&self, rates: &[S], limits: &Limits, cx: &S::Context) -> Result<Chain> {
+        Chain::new(self.names.len(), &self.edges, rates, &|state| self.state(state), limits, cx)
     }
 
     /// The file's numbers for a list parameter.
@@ -96,13 +96,17 @@ impl Description {
 }
 
 impl Opened {
-    /// The shape at a point, which is another if the user has switched an arc on or off.
-    fn chain(&self, point: &Point, limits: &Limits) -> Result<Cow<'_, Chain>> {
-        let (rates, own) = (point.numbers("rates")?, &self.description.rates);
-        if rates.iter().map(Rational::is_zero).eq(own.iter().map(Rational::is_zero)) {
+    /// The shape with these rates, which may be another if the user has switched an arc off.
+    fn chain<S: Scalar>(
+        &self,
+        rates: &[S],
+        limits: &Limits,
+        cx: &S::Context,
+    ) -> Result<Cow<'_, Chain>> {
+        if rates.iter().all(|rate| rate.sign(cx) == Comparison::Greater) {
             return Ok(Cow::Borrowed(&self.chain));
         }
-        self.description.shape(rates, limits).map(Cow::Owned)
+        self.description.shape(rates, limits, cx).map(Cow::Owned)
     }
 
     /// How often each state jumps, in a unit of the time spent in it.
@@ -162,7 +166,7 @@ impl Formula for Opened {
     }
 
     fn cost(&self, query: &Query, point: &Point) -> Result<Cost> {
-        let chain = self.chain(point, query.limits())?;
+        let chain = self.chain(point.numbers("rates")?, query.limits(), &())?;
         let steps =
             if *query.form() == Form::Literal { chain.gauss_steps() } else { chain.steps() };
         Ok(Cost::new(steps, chain.exact_bits(point.numbers("rates")?)))
@@ -170,7 +174,7 @@ impl Formula for Opened {
 
     fn evaluate<S: Real>(&self, job: &Job<'_, S>) -> Result<Outputs<S>> {
         let (file, rates, cx) = (&self.description, job.scalars("rates")?, job.cx);
-        let chain = self.chain(job.point, job.limits())?;
+        let chain = self.chain(rates, job.limits(), cx)?;
         let shares = match job.form {
             Form::Literal => chain.stationary_by_gauss(rates, file.time, job.limits(), cx)?,
             _ => chain.stationary(rates, cx),

@@ -12,13 +12,13 @@ use super::gcd::gcd;
 use super::polynomial::Polynomial;
 
 /// A common factor of two polynomials is taken to be at least this long at the test point.
-const TELLING_BITS: u32 = 14;
+const TELLING_BITS: u32 = 48;
 
-/// A variable's value at the test point: 32 bits, the same in every run, and with no pattern.
-fn test_point(variable: usize) -> u32 {
+/// A variable's value at the test point: 64 bits, the same in every run, and with no pattern.
+fn test_point(variable: usize) -> u64 {
     const GOLDEN: u64 = 0x9e37_79b9_7f4a_7c15;
     let mix = |x: u64| (x ^ x >> 29).wrapping_mul(GOLDEN);
-    (mix(mix(mix(variable as u64 + 1))) >> 32) as u32 | 1 << 31
+    mix(mix(mix(variable as u64 + 1))) | 1 << 63
 }
 
 /// A polynomial that is not constant, with coprime coefficients of which the first is positive.

@@ -212,11 +212,11 @@ impl Polynomial {
     }
 
     /// The value where each variable is the integer that `point` gives for it.
-    pub fn at_integers(&self, point: impl Fn(usize) -> u32) -> Integer {
+    pub fn at_integers(&self, point: impl Fn(usize) -> u64) -> Integer {
         let value = |term: &Term| {
             let powers = term.monomial.powers();
             powers.fold(term.coefficient.clone(), |value, (variable, exponent)| {
-                value * Integer::u_pow_u(point(variable), exponent).complete()
+                value * Integer::from(point(variable)).pow(exponent)
             })
         };
         self.0.iter().map(value).sum()
