@@ -136,6 +136,7 @@ impl Args {
         })?;
         self.write_junit(|| check.junit())?;
         globals.output.emit(&check)?;
+        self.pictures.save(&check)?;
         Ok(check.passes().into())
     }
 

@@ -32,6 +32,7 @@ impl Args {
         if let Some(path) = self.target.as_deref().filter(|target| is_file(target)) {
             let recheck = recheck(Path::new(path), &globals.limits)?;
             globals.output.emit(&recheck)?;
+            self.pictures.save(&recheck)?;
             return Ok(recheck.passes().into());
         }
         let audit = verify(self.target.as_deref(), &globals.limits)?;
