@@ -1,1 +1,45 @@
-//! Not built yet.
+//! The PON models from the command line.
+
+use crate::support::{exactq, exactq_in};
+
+#[test]
+fn a_parameter_file_gives_an_onu_several_queues() {
+    let folder = tempfile::tempdir().unwrap();
+    let file = "wavelengths = 1\nonus = 2\noverheads = 1\nloads = [[0.6, 0.2], 0]\ngrants = 1\n";
+    std::fs::write(folder.path().join("network.toml"), file).unwrap();
+    let json =
+        exactq_in(folder.path(), "eval pon --params network.toml --format json").exits(0).json();
+    assert_eq!(json["outputs"]["stable"]["value"], "false");
+    assert_eq!(json["outputs"]["saturated"]["value"], "1");
+    assert_eq!(json["notes"][0], "the saturated set is {1.1}");
+}
+
+#[test]
+fn an_exact_run_encloses_an_irrational_vacation() {
+    let line = "eval pon wavelengths=1 onus=2 overheads=1,2 loads=1/4 grants=2,4 --scalar rational";
+    let json = exactq(&format!("{line} --format json")).exits(0).json();
+    let end =
+        |key: &str| json["outputs"]["vacation"][key].as_str().unwrap().parse::<f64>().unwrap();
+    let root = (3.0 + 73.0_f64.sqrt()) / 4.0;
+    assert!(end("lower") <= root.next_up() && root.next_down() <= end("upper"));
+    assert_eq!(json["outputs"]["overhead_share"]["exact"], "1/2");
+}
+
+#[test]
+fn overload_has_no_vacation_which_is_an_error_only_if_it_is_asked_for() {
+    assert!(exactq("eval pon loads=0.5").exits(0).stdout.contains("`vacation` has no value here"));
+    assert!(exactq("eval pon loads=0.5 --output vacation").exits(2).stderr.contains("total load"));
+}
+
+#[test]
+fn lists_that_do_not_fit_are_refused() {
+    for (inputs, reason) in [
+        ("pon loads=0.1,0.2", "give onus=2"),
+        ("pon loads=[0.1,0.2] grants=[1,2,3]", "ONU 1 has 3 numbers in `grants`, but 2 in `loads`"),
+        ("pon transmitters=6", "at most `wavelengths`"),
+        ("pon-two-class loads=0.1", "must hold 2 numbers"),
+    ] {
+        let run = exactq(&format!("eval {inputs}")).exits(2);
+        assert!(run.stderr.contains(reason), "{run:?}");
+    }
+}
