@@ -8,7 +8,7 @@ use crate::support::{exactq, exactq_in};
 const ERLANG: &str = "examples/models/erlang.toml";
 const MM1K: &str = "examples/models/mm1k.toml";
 const MISPRINT: &str = "examples/models/misprint.toml";
-const COLLISION: &str = "examples/models/collision.fpcore";
+const MEAN_WAIT: &str = "examples/models/mean-wait.fpcore";
 const CLOSED_FORM: &str = "--expr '(1-r)*r^K/(1-r^(K+1))'";
 
 fn in_project(path: &str) -> std::path::PathBuf {
@@ -27,7 +27,7 @@ fn each_bad_file_gets_its_whole_message() {
 
 #[test]
 fn models_gives_an_example_that_runs() {
-    for file in [ERLANG, MM1K, MISPRINT, COLLISION] {
+    for file in [ERLANG, MM1K, MISPRINT, MEAN_WAIT] {
         let described = exactq(&format!("models {file} --format json")).exits(0).json();
         exactq(described["example"].as_str().unwrap().strip_prefix("exactq ").unwrap()).exits(0);
     }
@@ -55,8 +55,8 @@ fn certify_measures_a_one_liner_as_rust_computes_it() {
 fn explain_points_at_the_users_own_text() {
     let run = exactq(&format!("explain {MM1K} rho=1-1e-9 K=10 --output blocking")).exits(0);
     assert!(run.stdout.contains("`line 11: (1 - rho^(K+1))`, at index 10"), "{}", run.stdout);
-    let run = exactq(&format!("explain {COLLISION} load=1e-6")).exits(0);
-    assert!(run.stdout.contains("line 7: (- 1 (+ idle (* load idle)))"), "{}", run.stdout);
+    let run = exactq(&format!("explain {MEAN_WAIT} load=1e-6")).exits(0);
+    assert!(run.stdout.contains("line 7: (- sojourn 1)"), "{}", run.stdout);
 }
 
 #[test]
@@ -77,25 +77,55 @@ fn solve_dimensions_a_file() {
 
 #[test]
 fn a_default_box_needs_no_ranges() {
-    let swept = exactq(&format!("sweep {COLLISION} --digits 6 --format csv")).exits(0).stdout;
+    let swept = exactq(&format!("sweep {MEAN_WAIT} --digits 6 --format csv")).exits(0).stdout;
     assert_eq!(swept.lines().count(), 1 + 11);
-    // 1 − 2/e at the upper end.
-    assert!(swept.lines().last().unwrap().contains("0.264241"), "{swept}");
+    // ρ/(1 − ρ) at the upper end.
+    assert!(swept.lines().last().unwrap().contains("9.00000"), "{swept}");
 
-    let hunted = exactq(&format!("hunt {COLLISION}")).exits(0).stdout;
+    let hunted = exactq(&format!("hunt {MEAN_WAIT}")).exits(0).stdout;
     let replay = hunted.lines().find_map(|line| line.split_once("exactq certify")).unwrap().1;
     assert!(replay.contains("load="), "{replay}");
     assert!(exactq(&format!("certify {replay}")).exits(0).stdout.contains("cancellation"));
 
-    let refusal = exactq(&format!("eval {COLLISION}")).exits(2).stderr;
+    let refusal = exactq(&format!("eval {MEAN_WAIT}")).exits(2).stderr;
     assert!(refusal.contains("needs a value for `load`"), "{refusal}");
+}
+
+#[test]
+fn certify_bounds_a_default_box() {
+    let json =
+        |command: &str| exactq(&format!("{command} {MEAN_WAIT} --format json")).exits(0).json();
+    let number = |text: &serde_json::Value| text.as_str().unwrap().parse::<f64>().unwrap();
+    let form = &json("certify")["outputs"]["value"]["forms"]["literal"];
+    assert_eq!(form["status"], "proved");
+    let (seen, bound) =
+        (number(&json("hunt")["worst"]["relative_error"]), number(&form["relative_bound"]));
+    // Two roundings near 1, of half an epsilon each, against a result as small as 1e-9.
+    assert!(seen <= bound && bound < 2.0 * f64::EPSILON / 1e-9, "{seen} {bound}");
+}
+
+#[test]
+fn prove_accepts_the_right_claims_and_finds_the_misprint() {
+    exactq(&format!("prove {MM1K} K=4")).exits(0);
+    exactq(&format!("prove {ERLANG} n=3")).exits(0);
+    exactq(&format!("prove {MISPRINT}")).exits(1);
+
+    let folder = tempfile::tempdir().unwrap();
+    let edited = |file: &str, from: &str, to: &str, arguments: &str| {
+        let text = fs::read_to_string(in_project(file)).unwrap();
+        assert!(text.contains(from));
+        fs::write(folder.path().join("m.toml"), text.replace(from, to)).unwrap();
+        exactq_in(folder.path(), &format!("prove m.toml {arguments}"))
+    };
+    edited(MISPRINT, "\"r^2 /", "\"2*r^2 /", "").exits(0);
+    edited(MM1K, "(K + 1) * rho", "K * rho", "K=4").exits(1);
 }
 
 #[test]
 fn a_golden_file_is_rechecked_without_its_model() {
     let folder = tempfile::tempdir().unwrap();
     let run = |line: &str| exactq_in(folder.path(), line);
-    for (file, ranges) in [(ERLANG, "n=1..3 a=2"), (COLLISION, "")] {
+    for (file, ranges) in [(ERLANG, "n=1..3 a=2"), (MEAN_WAIT, "")] {
         let name = Path::new(file).file_name().unwrap().to_str().unwrap();
         fs::copy(in_project(file), folder.path().join(name)).unwrap();
         run(&format!("golden {name} {ranges} -o values.json")).exits(0);
