@@ -4,11 +4,10 @@ use super::Illustrate;
 use super::check::{judged, opening};
 use super::labels::digits_scale;
 use super::page::{Page, Plate};
-use super::plot::{Datum, Frame, Level, Scale, Series, Stroke, curves, real};
+use super::plot::{Datum, Frame, Level, Mark, Scale, Series, Stroke, curves, real};
 use super::verdicts::{self, Judged, add_tiles, varying_and_fixed};
 use crate::accuracy::Figure;
-use crate::audit::cell::Cell;
-use crate::audit::check::ProgramCheck;
+use crate::audit::check::{Failure, ProgramCell, ProgramCheck};
 use crate::report::Report;
 use crate::report::parts::DATA_DIGITS;
 
@@ -43,18 +42,19 @@ impl ProgramCheck {
             (0..cells.len()).filter(|&at| at % stride > 0 && self.cells[at].failure.is_some());
         let shown = (0..cells.len()).step_by(stride).chain(failed).take(MOST_DOTS);
         let shown: Vec<_> =
-            shown.map(|at| (&self.cells[at].cell, plate.tip(cells[at].tip.clone()))).collect();
+            shown.map(|at| (&self.cells[at], plate.tip(cells[at].tip.clone()))).collect();
         for name in varying_and_fixed(cells).0.into_iter().take(MOST_INPUTS) {
-            let datum = |&(cell, tip): &(&Cell, usize)| {
+            let datum = |&(ProgramCell { cell, failure, .. }, tip): &(&ProgramCell, usize)| {
                 let error = cell
                     .deviation
                     .as_ref()
                     .map_or(Figure::Unknown, |e| e.relative_error.figure(DATA_DIGITS));
-                Some(Datum {
-                    x: real(cell.point.number(name).ok()?),
-                    y: Level::digits(&error, None, format),
-                    tip,
-                })
+                let y = match failure {
+                    Some(Failure::Nan) => Level::Marked(Mark::Undefined),
+                    Some(Failure::Infinite) => Level::Marked(Mark::Overflow),
+                    _ => Level::digits(&error, None, format),
+                };
+                Some(Datum { x: real(cell.point.number(name).ok()?), y, tip })
             };
             let data: Vec<_> = shown.iter().filter_map(datum).collect();
             if data.is_empty() {

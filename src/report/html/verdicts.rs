@@ -77,7 +77,7 @@ pub(super) fn table(cells: &[Judged]) -> String {
     let line_header = cells.first().and_then(|cell| cell.line).map(|_| "line");
     let header = line_header.iter().chain(&stubs).chain(&columns).map(|name| element("th", name));
     let row_html = |row: &Vec<&Judged>| {
-        let inputs = stubs.iter().map(|name| clipped(&input(row[0], name).unwrap_or_default(), 40));
+        let inputs = stubs.iter().map(|name| clipped(&input(row[0], name).unwrap_or_default(), 24));
         let stub = row[0].line.map(|line| line.to_string()).into_iter().chain(inputs);
         let results = columns.iter().map(|&column| {
             row.iter()

@@ -103,7 +103,8 @@ fn draw(panel: &mut Panel, stroke: Stroke, places: &[Option<(f64, f64)>]) -> Swa
             }
         }
     }
-    let (size, opacity) = if stroke == Stroke::Dots { (3.0, 0.6) } else { (4.5, 1.0) };
+    let is_crowd = stroke == Stroke::Dots && places.len() > 10 * MOST_DOTTED;
+    let (size, opacity) = if is_crowd { (3.0, 0.6) } else { (4.5, 1.0) };
     panel.body += &format!(
         "<g stroke=\"{colour}\" fill=\"none\" stroke-linejoin=\"round\">\
          <path d=\"{line}\" stroke-width=\"{width}\" stroke-dasharray=\"{dashes}\"/>\

@@ -63,15 +63,21 @@ impl Scale {
         Self { low, high, is_log, is_whole: false }
     }
 
-    /// A scale for `values`: logarithmic if they span over two decades and none is negative.
-    pub fn fitting<'a>(values: impl Iterator<Item = &'a Float> + Clone) -> Self {
-        let least = |values: &mut dyn Iterator<Item = &'a Float>| {
-            values.min_by(|a, b| a.total_cmp(b)).cloned().unwrap_or(real(0))
+    /// A scale for `values`. It is logarithmic if none is negative and a linear one would flatten
+    /// them; one point that happens to lie near 0 is not enough for that.
+    pub fn fitting<'a>(values: impl Iterator<Item = &'a Float>) -> Self {
+        let mut values: Vec<_> = values.collect();
+        values.sort_by(|a, b| a.total_cmp(b));
+        let (Some(&low), Some(&high)) = (values.first(), values.last()) else {
+            return Self::new(real(0), real(1), false);
         };
-        let high = values.clone().max_by(|a, b| a.total_cmp(b)).cloned().unwrap_or(real(0));
-        let (low, positive) = (least(&mut values.clone()), least(&mut values.filter(|v| **v > 0)));
-        let is_log = low >= 0 && positive > 0 && positive.clone() * 100 < high;
-        Self::new(if is_log { positive } else { low }, high, is_log)
+        let positive = &values[values.partition_point(|&value| *value <= 0)..];
+        let is_below = |rank: usize, factor: u32| {
+            positive.get(rank).is_some_and(|&value| value.clone() * factor < *high)
+        };
+        let is_flattened = is_below(0, 100) && is_below(positive.len() / 4, 20);
+        let is_log = *low >= 0 && (is_flattened || is_below(0, 1_000_000));
+        Self::new(if is_log { positive[0] } else { low }.clone(), high.clone(), is_log)
     }
 
     pub fn whole(self, is_whole: bool) -> Self {
@@ -161,7 +167,7 @@ fn label(value: &Decimal) -> String {
 
 #[cfg(test)]
 mod tests {
-    use super::{Scale, of_decimal};
+    use super::{Scale, of_decimal, real};
 
     fn ticks(low: &str, high: &str, is_log: bool) -> String {
         let [low, high] = [low, high].map(|end| of_decimal(&end.parse().unwrap()));
@@ -176,6 +182,13 @@ mod tests {
         assert_eq!(ticks("1", "10", true), "1@0.00 2@0.30 5@0.70 10@1.00");
         // One value gets an eighth of itself on each side: 4.375 to 5.625.
         assert!(ticks("5", "5", false).starts_with("4.4@0.02 4.6@0.18 4.8@0.34 5@0.50"));
+    }
+
+    #[test]
+    fn a_scale_is_logarithmic_only_where_that_helps() {
+        let is_log = |values: [f64; 5]| Scale::fitting(values.map(real).iter()).is_log;
+        assert!(is_log([1.0, 0.02, 0.01, 1e-3, 0.0]) && is_log([1.0, 0.9, 0.8, 0.7, 1e-30]));
+        assert!(!is_log([1.0, 0.9, 0.7, 0.4, 1e-3]) && !is_log([1.0, 0.1, 0.01, 1e-3, -1e-9]));
     }
 
     #[test]
