@@ -158,7 +158,7 @@ pub(super) fn ln(x: &Claim, blame: Blame<'_>) -> Attempt {
 }
 
 /// The slope of ln erfc at t is at most 2/√π in size for t ≤ 0, and below t + √(t² + 2) beyond
-/// (Komatsu's bound on Mills' ratio): so at most 2·max(t, 0) + 2.
+/// (the classical bound on Mills' ratio): so at most 2·max(t, 0) + 2.
 pub(super) fn erfc(x: &Claim, blame: Blame<'_>) -> Attempt {
     let slope = (positive_part(x.with_floats()) + &Size::whole(1)) * &Size::whole(2);
     inexact(x.range.clone().erfc(&x.range.bits()), (slope * &x.error()).exp_m1(), None, blame)
