@@ -4,3 +4,4 @@ pub(crate) mod birth_death;
 pub(crate) mod general;
 pub(crate) mod loss;
 pub(crate) mod product_form;
+pub(crate) mod sparse;

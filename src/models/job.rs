@@ -45,6 +45,12 @@ impl<S: Scalar> Job<'_, S> {
         self.query.wants(family)
     }
 
+    /// The highest number among the members of this family that were asked for by name.
+    pub fn highest_member(&self, family: &str) -> Option<u64> {
+        let members = self.query.outputs().iter().filter(|name| name.family() == family);
+        members.filter_map(|name| name.index()?.parse().ok()).max()
+    }
+
     /// Whether the caller wants the model's chain: see [`Outputs::set_balance`](super::Outputs::set_balance).
     pub fn wants_balance(&self) -> bool {
         self.query.wants_balance

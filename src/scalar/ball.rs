@@ -21,7 +21,7 @@ use std::sync::LazyLock;
 use rug::float::Round;
 use rug::{Float, Rational};
 
-use super::{Bits, Comparison, Decimal, Interval, Scalar};
+use super::{Bits, Comparison, Decimal, Interval, Real, Scalar};
 
 const fn two_to(exponent: i64) -> f64 {
     f64::from_bits(((1023 + exponent) as u64) << 52)
@@ -95,6 +95,14 @@ impl Ball {
             low,
             radius: distance.bounds().map_or(f64::NAN, |(_, most)| most.to_f64_round(Round::Up)),
         }
+    }
+
+    /// An interval that holds all of the ball.
+    pub fn to_interval(self) -> Interval {
+        let exactly = |value| Interval::point(Float::with_val(CONSTANT_BITS, value));
+        exactly(self.high)
+            + exactly(self.low)
+            + Interval::between(exactly(-self.radius), exactly(self.radius))
     }
 
     /// A ball that holds `value`.
