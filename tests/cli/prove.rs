@@ -78,7 +78,7 @@ fn the_engset_product_equals_the_recurrence_for_any_number_of_sources() {
 
 #[test]
 fn the_mpls_recurrence_is_balanced_and_its_printed_step_13_is_not() {
-    let sizes = "mpls window=3 timer_phases=2 vacation_phases=2 --output shorted_throughput";
+    let sizes = "mpls window=3 timer_phases=2 vacation_phases=2";
     let proof = prove(sizes, 0);
     assert_eq!(identity(&proof, "the balance equations (literal)")["holds"], true);
     assert_eq!(proof["sizes"], json!([{ "trigger": "1" }, { "trigger": "2" }, { "trigger": "3" }]));
@@ -146,9 +146,9 @@ fn what_cannot_be_decided_is_never_passed() {
 fn a_choice_made_from_a_stand_in_is_not_trusted() {
     // With a given timer, the threshold follows from the exact round trip.
     let sizes = "mpls window=2 trigger=2 timer_phases=1 vacation_phases=1 setup_timer=1";
-    let proof = prove(&format!("{sizes} --output shorted_throughput"), 3);
-    let reason = proof["identities"][0]["reason"].as_str().unwrap();
-    assert!(reason.contains("`round_trip`"), "{reason}");
+    let line = format!("eval {sizes} --scalar symbolic --symbols round_trip --output setup_rate");
+    let run = exactq(&line).exits(3);
+    assert!(run.stderr.contains("`round_trip`"), "{run:?}");
 }
 
 #[test]

@@ -58,7 +58,8 @@ impl Plan {
             |query: Query| query.with_default_form().run::<Interval>(point, &Bits::new(127));
         let has_chain = probe(query.clone())?.balance.is_some();
         let mut outputs: Vec<_> = query.outputs().iter().map(OutputName::to_string).collect();
-        for output in spec.outputs.iter().filter(|_| query.outputs().is_empty()) {
+        let usual = spec.outputs.iter().filter(|output| !output.proved_on_request);
+        for output in usual.filter(|_| query.outputs().is_empty()) {
             // An output is left out only where the model says that it has none.
             let found = probe(query.clone().with_outputs([&output.name])?);
             if !found.is_err_and(|e| matches!(e.kind(), ErrorKind::Domain | ErrorKind::UnknownName))

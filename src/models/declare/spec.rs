@@ -19,6 +19,8 @@ pub struct OutputSpec {
     pub index: Option<String>,
     /// True if it is computed only when asked for by name.
     pub on_request: bool,
+    /// True if a proof leaves it out unless it is asked for by name.
+    pub(crate) proved_on_request: bool,
 }
 
 impl OutputSpec {
@@ -31,6 +33,7 @@ impl OutputSpec {
             unit: String::new(),
             index: None,
             on_request: false,
+            proved_on_request: false,
         }
     }
 
@@ -56,6 +59,12 @@ impl OutputSpec {
     #[must_use]
     pub fn on_request(self) -> Self {
         Self { on_request: true, ..self }
+    }
+
+    /// Leaves it out of a proof unless it is asked for, because its closed form is too long.
+    #[must_use]
+    pub(crate) fn proved_on_request(self) -> Self {
+        Self { proved_on_request: true, ..self }
     }
 
     /// The name as help shows it: `blocking.K`.

@@ -50,11 +50,12 @@ fn outputs() -> Vec<OutputSpec> {
     let output = |name, symbol, unit, about| OutputSpec::new(name, about).symbol(symbol).unit(unit);
     let states = "probability of a state with the receiver shorted: B.a, C.c, L.b, V.b.f or S.b";
     vec![
-        output("throughput", "η*", "packets/s", "throughput of one flow, (17)"),
+        output("throughput", "η*", "packets/s", "throughput of one flow, (17)").proved_on_request(),
         output("shorted_throughput", "η(W)", "packets/s", "the same without the receiver, (15)"),
         output("setup_rate", "S_R", "1/s", "label setups of one flow, (19)"),
         output("utilization", "U_R", "", "share of a label's holding time spent sending, (20)"),
-        output("cycle_time", "T_C", "s", "mean time that a packet takes to go round, (16)"),
+        output("cycle_time", "T_C", "s", "mean time that a packet takes to go round, (16)")
+            .proved_on_request(),
         output(
             "threshold",
             "θ",

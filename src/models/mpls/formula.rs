@@ -108,6 +108,10 @@ impl<J: Scalar, S: Scalar<Context = J::Context>> Run<'_, J, S> {
         add("setup_rate", &populations[0].setup_rate);
         add("utilization", &populations[0].utilization);
         if !with_receiver {
+            if job.wants_balance() {
+                outputs
+                    .note("`throughput` and `cycle_time` are left out unless --output names them");
+            }
             return Ok(());
         }
         // Below the threshold no setup would ever start, so η(θ) stands in.

@@ -76,14 +76,14 @@ pub(super) fn find<S: Scalar>(job: &Job<'_, S>, outputs: &mut Outputs<S>) -> Res
     match (found, precision) {
         (Some(threshold), _) => Ok(threshold),
         (None, Some(_)) => search.exactly(point),
-        // With symbols, the result holds wherever θ is the same.
+        (None, None) if timer.approximate().is_some() && !job.wants_balance() => {
+            search.exactly(point)
+        }
+        // With symbols, the result holds wherever θ is the same. A proof tries each trigger.
         (None, None) => {
-            let is_fixed = timer.approximate().is_some();
-            let threshold = if is_fixed { search.exactly(point)? } else { search.trigger };
-            outputs.note(format!(
-                "the threshold is held at {threshold}; `trigger` and `setup_timer` choose another"
-            ));
-            Ok(threshold)
+            outputs
+                .note("the threshold is held at `trigger`, whatever the setup timer makes of it");
+            Ok(search.trigger)
         }
     }
 }
