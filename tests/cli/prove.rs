@@ -160,7 +160,7 @@ fn sizes_past_the_budget_are_not_covered() {
 
 #[test]
 fn every_classic_model_holds_at_small_sizes() {
-    for model in ["erlang-b", "erlang-c", "birth-death"] {
+    for model in ["erlang-b", "erlang-c", "birth-death", "closed-network jobs=1..2"] {
         assert!(prove(model, 0)["identities"].as_array().unwrap().len() > 1);
     }
 }

@@ -19,8 +19,8 @@ const MEAN_VALUES: &str = "mva";
 pub(super) struct ClosedNetwork;
 
 /// The servers of each station.
-fn servers(point: &Point) -> Result<Vec<u64>> {
-    let (servers, stations) = (point.counts("servers")?, point.numbers("demands")?.len());
+fn servers(point: &Point, stations: usize) -> Result<Vec<u64>> {
+    let servers = point.counts("servers")?;
     Ok(if let [each] = servers[..] { vec![each; stations] } else { servers })
 }
 
@@ -90,7 +90,8 @@ impl Formula for ClosedNetwork {
     }
 
     fn cost(&self, query: &Query, point: &Point) -> Result<Cost> {
-        let (jobs, servers) = (point.count("jobs")?, servers(point)?);
+        let jobs = point.count("jobs")?;
+        let servers = servers(point, point.numbers("demands")?.len())?;
         let stations = servers.len() as u64;
         let busy = servers.iter().fold(0, |all: u64, &each| all.saturating_add(each.min(jobs)));
         let with_means = u64::from(needs_means(|name| query.wants(name)));
@@ -105,7 +106,7 @@ impl Formula for ClosedNetwork {
     }
 
     fn evaluate<S: Real>(&self, job: &Job<'_, S>) -> Result<Outputs<S>> {
-        let (servers, cx) = (servers(job.point)?, job.cx);
+        let (servers, cx) = (servers(job.point, job.scalars("demands")?.len())?, job.cx);
         let jobs = job.reserve(job.point.count("jobs")?, "the list of populations")?;
         let station = |(demand, &servers): (&S, &u64)| Station {
             demand: demand.clone(),
