@@ -55,10 +55,8 @@ fn small_range(parameter: &Parameter, largest: u32) -> String {
         Bound::Unbounded => Rational::new(),
     };
     let steps = if least < largest { largest } else { 2 };
-    let sizes = (0..=steps).map(|step| least.clone() + step);
-    let last = sizes
-        .filter(|size| parameter.admits(size) && (*size <= largest || least >= largest))
-        .last();
+    let mut sizes = (0..=steps).map(|step| least.clone() + step);
+    let last = sizes.rfind(|size| parameter.admits(size) && (*size <= largest || least >= largest));
     format!("{least}..{}", last.as_ref().unwrap_or(&least))
 }
 

@@ -1,4 +1,5 @@
 use super::from_sources;
+use crate::audit::check::{Entry, Row, Sheet};
 use crate::{Arithmetic, ErrorKind, Inputs, Limit, Limits, Query, Result, Source};
 
 /// The exact outputs as `name=p/q`, and the notes. The first of the `files` is the main one.
@@ -59,6 +60,23 @@ fn every_format_gives_the_same_ring() {
     for text in texts {
         assert_eq!(solve(&text, "").unwrap_or_else(|e| panic!("{text}: {e}")).0, RING, "{text}");
     }
+}
+
+#[test]
+fn a_workbook_counts_with_the_digits_that_it_stores() {
+    let number =
+        |shown: &str, stored: &str| Entry { text: shown.into(), stored: stored.parse().ok() };
+    let rows = [
+        (2, ["From", "To", "Rate"].map(Entry::new)),
+        (4, [number("0", "0"), number("10", "1e1"), number("1.1", "1.125")]),
+        (5, [number("10", "1e1"), number("0", "0"), number("38%", "37.5")]),
+    ];
+    let rows = rows.into_iter().filter_map(|(line, cells)| Row::new(line, 0..0, cells.into()));
+    let sheet =
+        Sheet { name: "w".into(), source: None, has_semicolons: false, rows: rows.collect() };
+    let source = super::list::as_text(sheet, &Limits::default()).unwrap();
+    assert_eq!(source.text().lines().count(), 5);
+    assert_eq!(solve(source.text(), "").unwrap().0, "0=1/4 10=3/4");
 }
 
 #[test]

@@ -1,6 +1,6 @@
 //! Sparse polynomials in several variables, with integer coefficients.
 
-use std::cmp::Ordering;
+use std::cmp::{Ordering, Reverse};
 use std::collections::BTreeMap;
 
 use rug::ops::Pow;
@@ -24,7 +24,7 @@ pub(super) struct Polynomial(Vec<Term>);
 impl Polynomial {
     /// The sum of `terms`, which may come in any order.
     pub fn new(mut terms: Vec<Term>) -> Self {
-        terms.sort_by(|left, right| right.monomial.cmp(&left.monomial));
+        terms.sort_by_key(|term| Reverse(term.monomial));
         terms.dedup_by(|next, kept| {
             let is_alike = next.monomial == kept.monomial;
             if is_alike {
