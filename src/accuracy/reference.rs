@@ -122,6 +122,16 @@ impl Truth {
         })
     }
 
+    fn improves_on(&self, earlier: &Self) -> bool {
+        match (self, earlier) {
+            _ if self.status() == Status::Undecided => false,
+            (Self::Enclosed(later), Self::Enclosed(earlier)) => {
+                earlier.bounds().is_none() || later.bits() > earlier.bits()
+            }
+            _ => true,
+        }
+    }
+
     /// Whether another attempt could tell us no more.
     fn is_final(&self) -> bool {
         match self {
@@ -251,6 +261,8 @@ fn attempts(query: &Query, point: &Point, goal: Bits) -> Result<Vec<(Attempt, Fi
     });
     let costly = rising.skip(1).map(enclose).chain(exact(most_exact));
     let cheap = cheap.into_iter().flatten().map(|attempt| (attempt, Fit::Enough));
+    // If only the last exact run got past a branch, what it left open may yet be enclosed alone.
+    let costly = costly.chain([enclose(first + 192)]);
     Ok(cheap.chain(costly.map(|attempt| (attempt, Fit::Passable))).collect())
 }
 
@@ -293,9 +305,7 @@ impl Reference {
     fn improve(&mut self, later: Self) {
         let mut later: HashMap<_, _> = later.values.into_iter().collect();
         for (name, truth) in self.values.iter_mut().filter(|(_, truth)| !truth.is_final()) {
-            if let Some(better) =
-                later.remove(name).filter(|better| better.status() != Status::Undecided)
-            {
+            if let Some(better) = later.remove(name).filter(|better| better.improves_on(truth)) {
                 *truth = better;
             }
         }

@@ -86,6 +86,7 @@ fn verdicts_name_the_cause() {
         ("square", "1e200", Verdict::Overflow),
         ("square", "1e400", Verdict::Overflow),
         ("square", "1e-160", Verdict::Underflow),
+        ("square", "1e-400", Verdict::Underflow),
         ("difference", "1e-10", Verdict::Cancellation),
         ("above_one", "1+1e-10", Verdict::IllConditioned),
         ("is_third", "0.3333333333333333333333", Verdict::Flipped),

@@ -25,15 +25,17 @@ pub enum Verdict {
     Accumulation,
     /// The form has no value here: it met 0/0, say.
     Undefined,
-    /// A yes-or-no or whole-number output came out differently from the true one.
+    /// A yes-or-no or whole-number output came out differently from the true one, or a comparison
+    /// on the way did.
     Flipped,
     /// The form was not run, or the true value is not known well enough to judge it.
     Undecided,
 }
 
-impl fmt::Display for Verdict {
-    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
-        f.pad(match self {
+impl Verdict {
+    /// The words used in reports and files.
+    pub fn name(self) -> &'static str {
+        match self {
             Self::Accurate => "accurate",
             Self::Overflow => "overflow",
             Self::Underflow => "underflow",
@@ -43,7 +45,13 @@ impl fmt::Display for Verdict {
             Self::Undefined => "undefined",
             Self::Flipped => "flipped",
             Self::Undecided => "undecided",
-        })
+        }
+    }
+}
+
+impl fmt::Display for Verdict {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        f.pad(self.name())
     }
 }
 
@@ -68,8 +76,11 @@ impl Evidence<'_> {
         let Magnitude { least, most } = &self.error.relative_error;
         let input_error = self.input_error.map(|deviation| &deviation.relative_error.least);
         if *most <= noticeable {
-            let inputs_matter = input_error.is_some_and(|error| *error > noticeable);
-            return if inputs_matter { Verdict::IllConditioned } else { Verdict::Accurate };
+            return match input_error.is_some_and(|error| *error > noticeable) {
+                true if self.hazards.underflow => Verdict::Underflow,
+                true => Verdict::IllConditioned,
+                false => Verdict::Accurate,
+            };
         }
         let explained = self.condition.map(|condition| (condition.clone() >> precision) * SLACK);
         let is_tiny =

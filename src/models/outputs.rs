@@ -17,14 +17,21 @@ pub enum Status {
     Undecided,
 }
 
-impl fmt::Display for Status {
-    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
-        f.pad(match self {
+impl Status {
+    /// The words used in reports and files.
+    pub fn name(self) -> &'static str {
+        match self {
             Self::Exact => "exact",
             Self::Proved => "proved",
             Self::Estimated => "estimated",
             Self::Undecided => "undecided",
-        })
+        }
+    }
+}
+
+impl fmt::Display for Status {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        f.pad(self.name())
     }
 }
 

@@ -77,19 +77,84 @@ impl Extend<Vec<String>> for Table {
 
 /// One line of CSV, with its newline.
 pub(crate) fn csv_line(cells: impl IntoIterator<Item = impl AsRef<str>>) -> String {
-    let mut line = String::new();
-    for (column, cell) in cells.into_iter().enumerate() {
-        let cell = defused(cell.as_ref());
-        if column > 0 {
-            line.push(',');
-        }
-        if cell.contains([',', '"', '\n', '\r', ';', '\t']) {
-            line.extend(["\"", &cell.replace('"', "\"\""), "\""]);
-        } else {
-            line.push_str(&cell);
-        }
+    let mut csv = Csv::default();
+    cells.into_iter().for_each(|cell| csv.text(|out| out.push_str(cell.as_ref())));
+    csv.end_line();
+    csv.lines
+}
+
+/// Something that takes a table a cell at a time. A cell is written by appending to a string.
+pub(crate) trait Cells {
+    /// A cell that may hold anything.
+    fn text(&mut self, write: impl FnOnce(&mut String));
+
+    /// A cell that holds one number or one of our own words, and so needs no escaping.
+    fn plain(&mut self, write: impl FnOnce(&mut String)) {
+        self.text(write);
     }
-    line + "\n"
+
+    fn end_line(&mut self);
+}
+
+/// Lines of CSV, built without allocating for each cell.
+#[derive(Default)]
+pub(crate) struct Csv {
+    pub lines: String,
+    is_within_line: bool,
+}
+
+impl Cells for Csv {
+    fn text(&mut self, write: impl FnOnce(&mut String)) {
+        self.plain(|out| {
+            let start = out.len();
+            write(out);
+            if let Cow::Owned(safe) = defused(&out[start..]) {
+                out.replace_range(start.., &safe);
+            }
+            if out[start..]
+                .bytes()
+                .any(|byte| matches!(byte, b',' | b'"' | b'\n' | b'\r' | b';' | b'\t'))
+            {
+                if out[start..].contains('"') {
+                    out.replace_range(start.., &out[start..].replace('"', "\"\""));
+                }
+                out.insert(start, '"');
+                out.push('"');
+            }
+        });
+    }
+
+    #[inline]
+    fn plain(&mut self, write: impl FnOnce(&mut String)) {
+        if std::mem::replace(&mut self.is_within_line, true) {
+            self.lines.push(',');
+        }
+        write(&mut self.lines);
+    }
+
+    fn end_line(&mut self) {
+        self.lines.push('\n');
+        self.is_within_line = false;
+    }
+}
+
+/// Lines of separate cells.
+#[derive(Default, PartialEq)]
+pub(crate) struct Lines {
+    pub finished: Vec<Vec<String>>,
+    pub current: Vec<String>,
+}
+
+impl Cells for Lines {
+    fn text(&mut self, write: impl FnOnce(&mut String)) {
+        let mut cell = String::new();
+        write(&mut cell);
+        self.current.push(cell);
+    }
+
+    fn end_line(&mut self) {
+        self.finished.push(std::mem::take(&mut self.current));
+    }
 }
 
 /// Puts an apostrophe before text that a spreadsheet would run as a formula.

@@ -70,6 +70,9 @@ fn two_product(a: f64, b: f64) -> (f64, f64) {
 }
 
 impl Ball {
+    /// The most digits that [`Ball::round`] gives.
+    pub const MOST_DIGITS: u32 = 18;
+
     /// The result of one operation, whose operands' radii add `inherited` to its error.
     #[inline(always)]
     fn rounded((high, low): (f64, f64), inherited: f64) -> Self {
@@ -143,10 +146,11 @@ impl Ball {
             .then_some(self.high)
     }
 
-    /// The decimal of `digits` significant digits that every number in the ball rounds to, if they
-    /// agree and there are at most 18. It declines ties, and results that are powers of ten.
-    pub fn round(self, digits: u32) -> Option<Decimal> {
-        let least = 10_i64.checked_pow(digits.checked_sub(1)?).filter(|_| digits <= 18)?;
+    /// The significand and exponent of the decimal of `digits` digits that every number in the ball
+    /// rounds to, if they agree. It declines ties, and results that are powers of ten.
+    pub fn round(self, digits: u32) -> Option<(i64, i64)> {
+        let least =
+            10_i64.checked_pow(digits.checked_sub(1)?).filter(|_| digits <= Self::MOST_DIGITS)?;
         let size = self.magnitude();
         // ⌊log₁₀⌋ of the binade's lower end, which is the number's own or one less.
         let binade = (size.high.to_bits() >> 52) as i64 - 1023;
@@ -163,8 +167,7 @@ impl Ball {
         let is_decided = (fraction - nearest as f64).abs() + scaled.radius < 0.5 - two_to(-40);
         let significand = whole.checked_add(carry)?.checked_add(nearest)?;
         let signed = if self.high < 0.0 { -significand } else { significand };
-        (is_decided && least < significand && significand < 10 * least)
-            .then(|| Decimal::new(signed, place))
+        (is_decided && least < significand && significand < 10 * least).then_some((signed, place))
     }
 }
 

@@ -85,6 +85,12 @@ impl Decimal {
         Self { significand: significand.into(), exponent }
     }
 
+    /// Takes a new value, in the memory that it has.
+    pub(crate) fn assign(&mut self, significand: i64, exponent: i64) {
+        rug::Assign::assign(&mut self.significand, significand);
+        self.exponent = exponent;
+    }
+
     /// The digits, as an integer with the number's sign.
     pub fn significand(&self) -> &Integer {
         &self.significand

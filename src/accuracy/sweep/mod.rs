@@ -1,5 +1,6 @@
 //! True values, and on request errors and condition numbers, at every point of a grid.
 
+mod recorded;
 mod row;
 mod shard;
 
@@ -8,6 +9,7 @@ pub use shard::Shard;
 
 use std::collections::HashMap;
 use std::ops::Range;
+use std::sync::{Arc, Mutex, PoisonError};
 use std::time::{Duration, Instant};
 
 use rayon::prelude::*;
@@ -18,6 +20,7 @@ use super::{CertifyOptions, DEFAULT_DIGITS, certify, eval};
 use crate::error::{Error, ErrorKind, Result};
 use crate::models::{Point, Query, Region};
 use crate::scalar::FloatFormat;
+use recorded::{Block, FreeAxes};
 
 /// What a [`Sweep`] computes.
 #[derive(Clone, Debug, PartialEq, Eq)]
@@ -66,7 +69,11 @@ pub struct Sweep {
     options: SweepOptions,
     size: u64,
     example: Point,
+    free_axes: Option<FreeAxes>,
+    latest_block: Arc<Mutex<Option<NumberedBlock>>>,
 }
+
+type NumberedBlock = (u64, Arc<Option<Block>>);
 
 impl Sweep {
     /// Fails if there is no range, if the grid is too large, or if all of it is outside the domain.
@@ -78,14 +85,17 @@ impl Sweep {
         check_digits(options.digits, query.limits())?;
         options.errors.map_or(Ok(()), |format| check_bits(format.precision(), query.limits()))?;
         let size = region.grid_size()?;
-        Ok(Self {
+        let sweep = Self {
             listener: query.clone(),
             query: query.clone().with_progress(None),
             region: region.clone(),
             options: options.clone(),
             size,
             example: first_point(region, size)?,
-        })
+            free_axes: None,
+            latest_block: Arc::default(),
+        };
+        Ok(Self { free_axes: FreeAxes::of(&sweep), ..sweep })
     }
 
     /// The model, reading, forms and outputs.
@@ -116,30 +126,41 @@ impl Sweep {
     /// Computes the rows on all threads, and hands them to `each` in order. Only a few thousand
     /// are held at once. It stops at the first error of `each`.
     pub fn run(&self, mut each: impl FnMut(Row) -> Result<()>) -> Result<()> {
-        self.run_in_batches(|row| row, |rows| rows.into_iter().try_for_each(&mut each))
+        let keep = |rows: &mut Vec<Row>, row: &Row| rows.push(row.clone());
+        self.run_in_chunks(keep, |rows| rows.into_iter().try_for_each(&mut each))
     }
 
-    /// As [`Sweep::run`], with `prepare` run on the thread that computed the row.
-    pub(crate) fn run_in_batches<T: Send>(
+    /// As [`Sweep::run`]. Each thread lets `add` gather its consecutive rows into a chunk.
+    pub(crate) fn run_in_chunks<T: Default + Send>(
         &self,
-        prepare: impl Fn(Row) -> T + Sync,
-        mut take: impl FnMut(Vec<T>) -> Result<()>,
+        add: impl Fn(&mut T, &Row) + Sync,
+        mut take: impl FnMut(T) -> Result<()>,
     ) -> Result<()> {
-        /// Batches grow while they take less than this, and shrink when they take much more.
+        /// Chunks grow while a batch takes less than this, and shrink when it takes much more.
         const BRISK: Duration = Duration::from_millis(100);
-        const MOST_PER_THREAD: u64 = 1024;
+        const MOST_PER_CHUNK: u64 = 512;
+        const CHUNKS_PER_THREAD: u64 = 8;
         let Range { start, end } = self.indices();
-        let (mut next, mut per_thread) = (start, 1);
+        let (mut next, mut per_chunk) = (start, 1);
+        let chunks = CHUNKS_PER_THREAD * rayon::current_num_threads() as u64;
         while next < end {
-            let length = per_thread * rayon::current_num_threads() as u64;
-            let (batch, began) = (next..end.min(next.saturating_add(length)), Instant::now());
-            next = batch.end;
-            take(batch.into_par_iter().map(|index| prepare(self.row(index))).collect())?;
+            let (first, began) = (next, Instant::now());
+            next = end.min(first.saturating_add(chunks * per_chunk));
+            let chunk = |number: u64| {
+                let (from, mut gathered) = (first + number * per_chunk, T::default());
+                self.visit(from..next.min(from.saturating_add(per_chunk)), &mut |row| {
+                    add(&mut gathered, row)
+                });
+                gathered
+            };
+            let batch: Vec<T> =
+                (0..(next - first).div_ceil(per_chunk)).into_par_iter().map(chunk).collect();
+            batch.into_iter().try_for_each(&mut take)?;
             self.listener.report_progress(next - start, end - start);
-            per_thread = match began.elapsed() {
-                taken if taken < BRISK => MOST_PER_THREAD.min(2 * per_thread),
-                taken if taken > 10 * BRISK => per_thread.div_ceil(2),
-                _ => per_thread,
+            per_chunk = match began.elapsed() {
+                taken if taken < BRISK => MOST_PER_CHUNK.min(2 * per_chunk),
+                taken if taken > 10 * BRISK => per_chunk.div_ceil(2),
+                _ => per_chunk,
             };
         }
         Ok(())
@@ -147,6 +168,39 @@ impl Sweep {
 
     /// Computes the row at one index of the whole grid.
     pub fn row(&self, index: u64) -> Row {
+        let mut found = None;
+        self.visit(index..index.saturating_add(1), &mut |row| found = Some(row.clone()));
+        found.unwrap_or_else(|| self.general_row(index))
+    }
+
+    /// Shows `each` the rows at `indices`, by the fast route wherever that serves.
+    fn visit(&self, mut indices: Range<u64>, each: &mut dyn FnMut(&Row)) {
+        while let Some(free) = self.free_axes.as_ref().filter(|_| !indices.is_empty()) {
+            let number = indices.start / free.size;
+            let part = indices.start..indices.end.min((number + 1).saturating_mul(free.size));
+            indices.start = part.end;
+            match &*self.block(free, number) {
+                Some(block) => block.replay(self, part, &mut |index, row| match row {
+                    Some(row) => each(row),
+                    None => each(&self.general_row(index)),
+                }),
+                None => part.for_each(|index| each(&self.general_row(index))),
+            }
+        }
+        indices.for_each(|index| each(&self.general_row(index)));
+    }
+
+    /// The recordings for a block. The latest are kept, as the next chunk is likely to share them.
+    fn block(&self, free: &FreeAxes, number: u64) -> Arc<Option<Block>> {
+        let latest = || self.latest_block.lock().unwrap_or_else(PoisonError::into_inner);
+        let kept = latest().clone().filter(|(kept, _)| *kept == number);
+        let (_, block) =
+            kept.unwrap_or_else(|| (number, Arc::new(Block::record(self, free, number))));
+        *latest() = Some((number, block.clone()));
+        block
+    }
+
+    fn general_row(&self, index: u64) -> Row {
         let coordinates = self.region.grid_coordinates(index);
         let point = self.region.point(&coordinates);
         let found = point.as_ref().map_err(Error::clone).and_then(|point| self.outputs(point));
@@ -194,3 +248,6 @@ fn first_point(region: &Region, size: u64) -> Result<Point> {
             .ok_or_else(|| error.about("no point of the grid is in the domain"))
     })
 }
+
+#[cfg(test)]
+mod tests;

@@ -9,9 +9,6 @@ use crate::accuracy::{Answer, Condition, Figure, Measurement, Verdict};
 use crate::error::{Error, ErrorKind};
 use crate::models::{Form, OutputName, Point, Status};
 
-/// The significant digits of errors and condition numbers.
-const ERROR_DIGITS: u32 = 4;
-
 /// One grid point.
 #[derive(Clone, Debug, PartialEq)]
 #[non_exhaustive]
@@ -85,8 +82,9 @@ pub struct RowOutput {
 
 impl RowOutput {
     pub(super) fn new(answer: Answer, condition: Option<&Condition>) -> Self {
-        let condition = condition
-            .map_or(Figure::Unknown, |condition| Figure::of_float(&condition.total, ERROR_DIGITS));
+        let condition = condition.map_or(Figure::Unknown, |condition| {
+            Figure::of_float(&condition.total, FormError::DIGITS)
+        });
         let Answer { name, value, status, .. } = answer;
         Self { name, value, status, condition, forms: Vec::new() }
     }
@@ -110,10 +108,17 @@ pub struct FormError {
     pub verdict: Verdict,
 }
 
+impl FormError {
+    /// The significant digits of errors and condition numbers.
+    pub(super) const DIGITS: u32 = 4;
+}
+
 impl From<Measurement> for FormError {
     fn from(Measurement { form, value, error, verdict, .. }: Measurement) -> Self {
         let [ulps, relative_error] = match &error {
-            Some(error) => [&error.ulps, &error.relative_error].map(|e| e.figure(ERROR_DIGITS)),
+            Some(error) => {
+                [&error.ulps, &error.relative_error].map(|e| e.figure(FormError::DIGITS))
+            }
             None => [Figure::Unknown, Figure::Unknown],
         };
         Self { form, value, ulps, relative_error, digits: error.map(|e| e.digits), verdict }
@@ -135,6 +140,13 @@ pub struct Tally {
 }
 
 impl Tally {
+    pub(crate) fn merge(&mut self, other: Self) {
+        self.points += other.points;
+        self.out_of_domain += other.out_of_domain;
+        self.undefined += other.undefined;
+        self.undecided += other.undecided;
+    }
+
     pub(crate) fn add(&mut self, row: &Row) {
         self.points += 1;
         match &row.outputs {

@@ -71,20 +71,17 @@ impl Args {
         let (query, inputs) = self.subject.open(globals)?;
         let (region, options) = (query.region(&inputs)?, self.options(globals)?);
         let format = globals.output.chosen_format().unwrap_or_default();
-        let (mut first_note, mut picture) = (None, None);
-        let tally = with_progress(|progress| {
+        let mut picture = None;
+        let (sweep, tally) = with_progress(|progress| {
             let sweep = Sweep::new(&query.with_progress(progress), &region, &options)?;
             picture = self.pictures.are_wanted().then(|| SweepPicture::new(&sweep));
-            let each = |row: Row| {
-                first_note.get_or_insert_with(|| row.note.clone());
-                if let Some(picture) = &mut picture {
-                    picture.add(row);
-                }
-            };
-            globals.output.stream(|out| match self.from.as_slice() {
+            let mut draw = picture.as_mut().map(|picture| |row| picture.add(row));
+            let each = draw.as_mut().map(|draw| draw as &mut dyn FnMut(Row));
+            let tally = globals.output.stream(|out| match self.from.as_slice() {
                 [] => sweep.write(format, out, each),
                 files => sweep.write_saved(files, format, out, each),
-            })
+            });
+            tally.map(|tally| (sweep, tally))
         })?;
         let Some(tally) = tally else {
             let cut_short = Error::unsupported("the output was closed early, so nothing is drawn");
@@ -92,7 +89,7 @@ impl Args {
         };
         // One shard may well lie outside the domain. A whole grid that does is a mistake.
         if self.shard.is_none() && tally.out_of_domain + tally.undefined == tally.points {
-            let reason = first_note.unwrap_or_default();
+            let reason = sweep.row(0).note;
             return Err(Error::domain(format!("no point of the grid has a value: {reason}")));
         }
         picture.map_or(Ok(()), |picture| self.pictures.save(&picture))?;

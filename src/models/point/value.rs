@@ -6,7 +6,7 @@ use rug::Rational;
 
 use crate::error::{Error, Result};
 use crate::models::Parameter;
-use crate::scalar::spell;
+use crate::scalar::push_spelling;
 
 /// The value of a parameter. `Display` gives text that reads back as the same value.
 #[derive(Clone, Debug, PartialEq, Eq)]
@@ -51,17 +51,32 @@ impl Value {
 
     /// The text with every number as an integer or `p/q`, as JSON output has it.
     pub fn as_fractions(&self) -> String {
-        self.text(Rational::to_string)
+        let mut text = String::new();
+        self.push_with(|number, out| out.push_str(&number.to_string()), &mut text);
+        text
     }
 
-    fn text(&self, spell: fn(&Rational) -> String) -> String {
-        let list = |numbers: &[Rational]| numbers.iter().map(spell).collect::<Vec<_>>().join(",");
+    /// Appends the text that `Display` gives.
+    pub(crate) fn push_to(&self, out: &mut String) {
+        self.push_with(push_spelling, out);
+    }
+
+    fn push_with(&self, push_number: fn(&Rational, &mut String), out: &mut String) {
+        let push_list = |numbers: &[Rational], out: &mut String| {
+            for (index, number) in numbers.iter().enumerate() {
+                out.push_str(if index == 0 { "" } else { "," });
+                push_number(number, out);
+            }
+        };
         match self {
-            Self::Word(word) => word.clone(),
-            Self::Numbers(numbers) => list(numbers),
+            Self::Word(word) => out.push_str(word),
+            Self::Numbers(numbers) => push_list(numbers, out),
             Self::Groups { numbers, lengths } => {
-                let groups = split(numbers, lengths).into_iter();
-                groups.map(|group| format!("[{}]", list(group))).collect::<Vec<_>>().join(",")
+                for (index, group) in split(numbers, lengths).into_iter().enumerate() {
+                    out.push_str(if index == 0 { "[" } else { ",[" });
+                    push_list(group, out);
+                    out.push(']');
+                }
             }
         }
     }
@@ -121,7 +136,9 @@ impl Value {
 
 impl fmt::Display for Value {
     fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
-        f.pad(&self.text(spell))
+        let mut text = String::new();
+        self.push_to(&mut text);
+        f.pad(&text)
     }
 }
 

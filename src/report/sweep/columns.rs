@@ -1,10 +1,13 @@
 //! The columns of a sweep, and a row's cells in them.
 
-use crate::accuracy::sweep::{FormError, Row, RowOutput, Sweep};
+use rug::Rational;
+
+use crate::accuracy::Figure;
+use crate::accuracy::sweep::{FormError, Gap, Row, RowOutput, Sweep};
 use crate::models::{Point, Region};
 use crate::report::parts::figure_cell;
-use crate::report::table::row;
-use crate::scalar::spell;
+use crate::report::table::Cells;
+use crate::scalar::push_spelling;
 
 pub(super) const CONDITION: &str = "condition";
 pub(super) const ERROR_COLUMNS: [&str; 6] =
@@ -69,38 +72,87 @@ impl Columns {
     }
 
     /// The cells up to `output`. Outside the domain a tied input has no value.
-    pub fn input_cells(&self, coordinates: &[rug::Rational], point: Option<&Point>) -> Vec<String> {
-        let cell = |column: &InputColumn| {
-            let value = || Some(point?.input(&column.name).ok()?.value.to_string());
-            column.fixed.clone().or_else(value).unwrap_or_default()
-        };
-        coordinates.iter().map(spell).chain(self.inputs.iter().map(cell)).collect()
-    }
-
-    /// The cells from `output` on: one line for each output and form, the first with the note.
-    pub fn result_cells(&self, row: &Row) -> Vec<Vec<String>> {
-        let width = 3 + usize::from(self.has_condition);
-        let width = width + if self.has_errors { ERROR_COLUMNS.len() } else { 0 };
-        let mut lines = match &row.outputs {
-            Ok(outputs) => outputs.iter().flat_map(|output| self.output_cells(output)).collect(),
-            Err(gap) => vec![row!["", "", gap]],
-        };
-        for (index, line) in lines.iter_mut().enumerate() {
-            line.resize(width, String::new());
-            line.push(if index == 0 { row.note.clone() } else { String::new() });
+    pub fn put_inputs(
+        &self,
+        coordinates: &[Rational],
+        point: Option<&Point>,
+        cells: &mut impl Cells,
+    ) {
+        coordinates.iter().for_each(|number| cells.plain(|out| push_spelling(number, out)));
+        for column in &self.inputs {
+            cells.text(|out| match &column.fixed {
+                Some(text) => out.push_str(text),
+                None => point
+                    .and_then(|point| point.input(&column.name).ok())
+                    .into_iter()
+                    .for_each(|input| input.value.push_to(out)),
+            });
         }
-        lines
     }
 
-    fn output_cells(&self, output: &RowOutput) -> Vec<Vec<String>> {
-        let mut truth = row![output.name, figure_cell(&output.value), output.status];
-        truth.extend(self.has_condition.then(|| figure_cell(&output.condition)));
-        let with_form = |form: &FormError| {
-            let [value, ulps, relative] =
-                [&form.value, &form.ulps, &form.relative_error].map(figure_cell);
-            let digits = form.digits.map(|digits| digits.to_string()).unwrap_or_default();
-            [truth.clone(), row![form.form, value, ulps, relative, digits, form.verdict]].concat()
+    /// One line for each output and form. The first has the note; the others have the inputs only
+    /// if they are to `repeat`.
+    pub fn put_row(&self, row: &Row, repeat: bool, cells: &mut impl Cells) {
+        let mut is_first = true;
+        let mut line = |result: Result<(&RowOutput, Option<&FormError>), Gap>| {
+            if is_first || repeat {
+                self.put_inputs(&row.coordinates, row.point.as_ref(), cells);
+            } else {
+                put_blanks(self.input_count(), cells);
+            }
+            match result {
+                Ok((output, form)) => self.put_result(output, form, cells),
+                Err(gap) => {
+                    put_blanks(2, cells);
+                    cells.plain(|out| out.push_str(&gap.to_string()));
+                    put_blanks(
+                        usize::from(self.has_condition)
+                            + usize::from(self.has_errors) * ERROR_COLUMNS.len(),
+                        cells,
+                    );
+                }
+            }
+            cells.text(|out| out.push_str(if is_first { &row.note } else { "" }));
+            cells.end_line();
+            is_first = false;
         };
-        if self.has_errors { output.forms.iter().map(with_form).collect() } else { vec![truth] }
+        match &row.outputs {
+            Ok(outputs) if self.has_errors => outputs.iter().for_each(|output| {
+                output.forms.iter().for_each(|form| line(Ok((output, Some(form)))))
+            }),
+            Ok(outputs) => outputs.iter().for_each(|output| line(Ok((output, None)))),
+            Err(gap) => line(Err(*gap)),
+        }
     }
+
+    fn put_result(&self, output: &RowOutput, form: Option<&FormError>, cells: &mut impl Cells) {
+        cells.text(|out| out.push_str(output.name.as_str()));
+        put_figure(&output.value, cells);
+        cells.plain(|out| out.push_str(output.status.name()));
+        if self.has_condition {
+            put_figure(&output.condition, cells);
+        }
+        let Some(form) = form else { return };
+        cells.text(|out| out.push_str(form.form.name()));
+        [&form.value, &form.ulps, &form.relative_error]
+            .into_iter()
+            .for_each(|figure| put_figure(figure, cells));
+        cells.plain(|out| {
+            form.digits
+                .into_iter()
+                .for_each(|digits| out.push_str(itoa::Buffer::new().format(digits)))
+        });
+        cells.plain(|out| out.push_str(form.verdict.name()));
+    }
+}
+
+fn put_blanks(count: usize, cells: &mut impl Cells) {
+    (0..count).for_each(|_| cells.plain(|_| ()));
+}
+
+fn put_figure(figure: &Figure, cells: &mut impl Cells) {
+    cells.plain(|out| match figure {
+        Figure::Number(decimal) => decimal.push_to(out),
+        other => out.push_str(&figure_cell(other)),
+    });
 }

@@ -20,10 +20,11 @@ use std::path::PathBuf;
 use super::Format;
 use crate::accuracy::sweep::{Row, Sweep, Tally};
 use crate::error::Result;
-use writer::{Renderer, Writer};
+use writer::{Rendered, Renderer, Writer};
 
 impl Sweep {
-    /// Computes the rows and writes them as they come. `each` gets every row once it is written.
+    /// Computes the rows and writes them as they come. `each`, if given, gets every row once it is
+    /// written.
     ///
     /// ```
     /// use exactq::accuracy::sweep::{Sweep, SweepOptions};
@@ -33,7 +34,7 @@ impl Sweep {
     /// let query = Query::new(&Model::builtin("erlang-b")?);
     /// let region = query.region(&"servers=1..3 load=1".parse()?)?;
     /// let mut csv = Vec::new();
-    /// Sweep::new(&query, &region, &SweepOptions::default())?.write(Format::Csv, &mut csv, drop)?;
+    /// Sweep::new(&query, &region, &SweepOptions::default())?.write(Format::Csv, &mut csv, None)?;
     /// assert!(csv.starts_with(b"servers,load,output,value,status,note\n1,1,blocking,0.5000"));
     /// # Ok::<(), exactq::Error>(())
     /// ```
@@ -41,16 +42,20 @@ impl Sweep {
         &self,
         format: Format,
         out: &mut dyn Write,
-        mut each: impl FnMut(Row),
+        mut each: Option<&mut dyn FnMut(Row)>,
     ) -> Result<Tally> {
         let renderer = Renderer::new(self, format);
         let mut writer = Writer::start(&renderer, out)?;
-        self.run_in_batches(
-            |row| (renderer.render(&row), row),
-            |batch| {
-                for (rendered, row) in batch {
-                    writer.push(&row, rendered)?;
-                    each(row);
+        let keeps_rows = each.is_some();
+        self.run_in_chunks(
+            |(rendered, rows): &mut (Rendered, Vec<Row>), row| {
+                renderer.render(row, rendered);
+                rows.extend(keeps_rows.then(|| row.clone()));
+            },
+            |(rendered, rows)| {
+                writer.push(rendered)?;
+                if let Some(each) = &mut each {
+                    rows.into_iter().for_each(each);
                 }
                 writer.flush()
             },
@@ -67,12 +72,18 @@ impl Sweep {
         files: &[PathBuf],
         format: Format,
         out: &mut dyn Write,
-        mut each: impl FnMut(Row),
+        mut each: Option<&mut dyn FnMut(Row)>,
     ) -> Result<Tally> {
         let renderer = Renderer::new(self, format);
         let mut writer = Writer::start(&renderer, out)?;
         saved::read(self, files, |row| {
-            writer.push(&row, renderer.render(&row)).map(|()| each(row))
+            let mut rendered = Rendered::default();
+            renderer.render(&row, &mut rendered);
+            writer.push(rendered)?;
+            if let Some(each) = &mut each {
+                each(row);
+            }
+            Ok(())
         })?;
         writer.finish()
     }

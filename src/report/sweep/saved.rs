@@ -12,6 +12,7 @@ use crate::accuracy::{Figure, Verdict};
 use crate::error::{Error, Result};
 use crate::limits::Limits;
 use crate::models::Status;
+use crate::report::table::Lines;
 use crate::scalar::{Decimal, FloatFormat, spell};
 
 const SAME_COMMAND: &str = "--from takes the command that wrote the rows, and its CSV unchanged";
@@ -96,7 +97,9 @@ impl Reader<'_> {
     fn row(&self, index: u64, first: StringRecord, records: &mut Records) -> Result<Row> {
         let coordinates = self.sweep.region().grid_coordinates(index);
         let point = self.sweep.region().point(&coordinates).ok();
-        let inputs = self.columns.input_cells(&coordinates, point.as_ref());
+        let mut cells = Lines::default();
+        self.columns.put_inputs(&coordinates, point.as_ref(), &mut cells);
+        let inputs = cells.current;
         let note = first.iter().next_back().unwrap_or_default().to_owned();
         let mut row = Row { index, coordinates, point, outputs: Ok(Vec::new()), note };
         let mut line = first;
@@ -126,7 +129,12 @@ impl Reader<'_> {
 
     fn is_as_computed(&self, row: &Row) -> bool {
         let fresh = Row { note: row.note.clone(), ..self.sweep.row(row.index) };
-        self.columns.result_cells(&fresh) == self.columns.result_cells(row)
+        let lines = |row: &Row| {
+            let mut lines = Lines::default();
+            self.columns.put_row(row, false, &mut lines);
+            lines
+        };
+        lines(&fresh) == lines(row)
     }
 
     /// Adds what one line says to its row.

@@ -8,15 +8,19 @@ use crate::accuracy::sweep::{Row, Shard, Sweep, Tally};
 use crate::error::Result;
 use crate::formats::write::write_error;
 use crate::report::Format;
-use crate::report::table::{Table, csv_line};
+use crate::report::table::{Csv, Lines, Table, csv_line};
 
 /// Text is aligned, and its header repeated, in pages of about this many lines.
 const PAGE_LINES: usize = 500;
 
-/// A row, set in type.
-pub(super) enum Rendered {
-    Lines(String),
-    Cells(Vec<Vec<String>>),
+/// Consecutive rows, set in type.
+#[derive(Default)]
+pub(super) struct Rendered {
+    /// CSV or JSON.
+    data: Csv,
+    /// For text, the lines of each row.
+    text: Vec<Lines>,
+    tally: Tally,
 }
 
 /// Sets rows in type. All threads share it.
@@ -33,20 +37,15 @@ impl<'a> Renderer<'a> {
         Self { sweep, format, columns }
     }
 
-    pub fn render(&self, row: &Row) -> Rendered {
-        if self.format == Format::Json {
-            return Rendered::Lines(json::point(self.sweep, row));
+    pub fn render(&self, row: &Row, rendered: &mut Rendered) {
+        rendered.tally.add(row);
+        match self.format {
+            Format::Json => rendered.data.lines += &json::point(self.sweep, row),
+            Format::Csv => self.columns.put_row(row, true, &mut rendered.data),
+            Format::Text => {
+                self.columns.put_row(row, false, rendered.text.push_mut(Lines::default()))
+            }
         }
-        let mut inputs = self.columns.input_cells(&row.coordinates, row.point.as_ref());
-        let results = self.columns.result_cells(row).into_iter();
-        if self.format == Format::Csv {
-            return Rendered::Lines(results.map(|r| csv_line(inputs.iter().chain(&r))).collect());
-        }
-        let line = |results| {
-            let blank = vec![String::new(); inputs.len()];
-            [std::mem::replace(&mut inputs, blank), results].concat()
-        };
-        Rendered::Cells(results.map(line).collect())
     }
 
     fn opening(&self) -> String {
@@ -84,15 +83,15 @@ impl<'a> Writer<'a> {
         self.out.write_all(text.as_bytes()).map_err(write_error)
     }
 
-    pub fn push(&mut self, row: &Row, rendered: Rendered) -> Result<()> {
-        self.tally.add(row);
-        match rendered {
-            Rendered::Lines(lines) => self.put(&lines),
-            Rendered::Cells(cells) => {
-                self.page.extend(cells);
-                if self.page.len() < PAGE_LINES { Ok(()) } else { self.turn_page() }
+    pub fn push(&mut self, rendered: Rendered) -> Result<()> {
+        self.tally.merge(rendered.tally);
+        for lines in rendered.text {
+            self.page.extend(lines.finished);
+            if self.page.len() >= PAGE_LINES {
+                self.turn_page()?;
             }
         }
+        self.put(&rendered.data.lines)
     }
 
     pub fn flush(&mut self) -> Result<()> {

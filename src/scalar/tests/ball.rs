@@ -17,6 +17,10 @@ pub(super) fn holds(ball: Ball, value: &Rational) -> bool {
     (high + low - value).abs() <= radius
 }
 
+fn rounded(ball: Ball, digits: u32) -> Option<Decimal> {
+    ball.round(digits).map(|(significand, exponent)| Decimal::new(significand, exponent))
+}
+
 fn any_scale() -> impl Strategy<Value = i32> {
     prop_oneof![Just(0), -1200..1200, -1130..-950, 900..1060]
 }
@@ -54,7 +58,7 @@ proptest! {
         let ball = Ball::rational(&value);
         for count in [1, digits.digits(), 17] {
             let expected = Decimal::round(&value, Precision::Significant(count), Rounding::Nearest);
-            prop_assert!(ball.round(count).is_none_or(|found| found == expected), "{ball:?} at {count} digits");
+            prop_assert!(rounded(ball, count).is_none_or(|found| found == expected), "{ball:?} at {count} digits");
         }
         prop_assert!(ball.nearest_double().is_none_or(|found| found == nearest_f64(&value)));
     }
@@ -63,6 +67,6 @@ proptest! {
     fn ordinary_values_are_decided(numerator in 1_u64..1 << 40, scale in -600_i32..600) {
         let value = Rational::from((7 * numerator + 1, 7)) << scale;
         let expected = Decimal::round(&value, Precision::Significant(17), Rounding::Nearest);
-        prop_assert_eq!(Ball::rational(&value).round(17), Some(expected));
+        prop_assert_eq!(rounded(Ball::rational(&value), 17), Some(expected));
     }
 }
