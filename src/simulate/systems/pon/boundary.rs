@@ -39,6 +39,7 @@ pub(in crate::simulate::systems) fn plan(request: &Request<'_>) -> Result<Plan> 
             Ok(Part::new(2 * onus, move |random| Boundary {
                 network: Network::new(design.clone(), random),
                 backlogged: backlogged.clone(),
+                others_load,
                 names: names.clone(),
             }))
         };
@@ -69,6 +70,7 @@ pub(in crate::simulate::systems) fn plan(request: &Request<'_>) -> Result<Plan> 
 struct Boundary {
     network: Network,
     backlogged: Range<usize>,
+    others_load: f64,
     /// The model's outputs for the load of a backlogged ONU.
     names: Vec<OutputName>,
 }
@@ -95,7 +97,8 @@ impl System for Boundary {
         let onus = &self.network.design.onus;
         let sent = onus[self.backlogged.clone()].iter().map(|onu| onu.queues[0].sent).sum();
         let tally = Tally::count(sent, self.network.elapsed() * self.backlogged.len() as f64);
-        let is_off_boundary = onus.iter().any(|onu| onu.queues[0].is_growing(self.network.now));
+        // The ONUs differ only in their loads, so none can carry more than a backlogged one.
+        let is_off_boundary = self.others_load * tally.base >= tally.amount;
         let objection = is_off_boundary.then_some("the other class saturates first");
         let measure = |name: &OutputName| Measure {
             objection,
