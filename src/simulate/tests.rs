@@ -4,10 +4,10 @@ use std::sync::Arc;
 use std::sync::atomic::{AtomicU64, Ordering::Relaxed};
 
 use super::{Estimate, Options, Polling, Simulation, Timers, simulate};
+use crate::Result;
 use crate::models::Progress;
 use crate::models::testing::Case;
 use crate::report::{Format, Report};
-use crate::{ErrorKind, Result};
 
 /// About four standard errors.
 const HALF_WIDTHS: f64 = 2.0;
@@ -204,7 +204,7 @@ fn a_precision_lengthens_the_run_until_the_budget() {
     let inputs = "sources=5 wavelengths=2 rates=1 service_rate=2";
     let done = Arc::new(AtomicU64::new(0));
     let heard = done.clone();
-    let progress = Some(Progress::new(move |events, _| drop(heard.fetch_max(events, Relaxed))));
+    let progress = Some(Progress::new(move |events, _| _ = heard.fetch_max(events, Relaxed)));
     let options = Options { precision: Some(0.02), progress, ..options(2000, &[]) };
     let reached = attempt("ops-plain", inputs, &options).unwrap();
     assert!(reached.is_conclusive() && reached.events > 2000);

@@ -36,7 +36,8 @@ pub(super) fn plan(&Request { query, point, .. }: &Request<'_>) -> Result<Plan> 
     let line =
         Part::new(nodes.saturating_mul(rules.places), move |_| Line::new(rules, nodes as usize));
     let (link_failure, paths) = (real(point, "link_failure")?, point.count("paths")?);
-    let failures = Part::new(paths, move |_| Failures {
+    // One step draws every link of every path.
+    let failures = Part::new(paths.saturating_mul(nodes), move |_| Failures {
         link_failure,
         links: nodes - 1,
         paths,
@@ -164,7 +165,8 @@ impl System for Line {
             Measure::new("end_to_end_loss", self.loss),
             Measure::new("delay", self.delay).unit("s"),
         ];
-        let families: [(&str, &str, &dyn Fn(&Node) -> Tally); 4] = [
+        type Read<'a> = &'a dyn Fn(&Node) -> Tally;
+        let families: [(&str, &str, Read<'_>); 4] = [
             ("node_loss", "", &|node| node.loss),
             ("node_delay", "s", &|node| node.delay),
             ("node_rate", "packets/s", &|node| Tally::count(node.loss.base as u64, elapsed)),
