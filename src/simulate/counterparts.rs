@@ -1,6 +1,6 @@
 //! The certified values that stand beside the estimates.
 
-use std::collections::HashMap;
+use std::collections::{BTreeMap, HashMap};
 
 use rayon::prelude::*;
 
@@ -17,11 +17,13 @@ pub(super) fn model_values(
     notes: &mut Vec<String>,
 ) -> Vec<Option<Answer>> {
     let counterparts = || measures.iter().filter_map(|measure| measure.counterpart.as_ref());
-    let mut requests: Vec<_> = counterparts().map(|c| (c.setting, c.output.family())).collect();
-    requests.sort_unstable();
-    requests.dedup();
-    let evaluate = |requests: &[(Option<(&str, &str)>, &str)]| {
-        let query = query.clone().with_outputs(requests.iter().map(|request| request.1))?;
+    // Naming a family's last member too makes a model with endless families list that many.
+    let last_members: BTreeMap<_, _> =
+        counterparts().map(|c| ((c.setting, c.output.family()), c.output.as_str())).collect();
+    let requests: Vec<_> = last_members.keys().copied().collect();
+    let evaluate = |requests: &[(Option<(&'static str, &'static str)>, &str)]| {
+        let names = requests.iter().flat_map(|request| [request.1, last_members[request]]);
+        let query = query.clone().with_outputs(names)?;
         match requests[0].0 {
             None => eval(&query, point, digits),
             Some((name, value)) => {

@@ -4,10 +4,10 @@ use std::sync::Arc;
 use std::sync::atomic::{AtomicU64, Ordering::Relaxed};
 
 use super::{Estimate, Options, Polling, Simulation, Timers, simulate};
-use crate::Result;
 use crate::models::Progress;
 use crate::models::testing::Case;
 use crate::report::{Format, Report};
+use crate::{ErrorKind, Limit, Limits, Result};
 
 /// About four standard errors.
 const HALF_WIDTHS: f64 = 2.0;
@@ -185,6 +185,52 @@ fn a_line_agrees_with_its_markov_chain_and_its_first_node_with_the_model() {
     ];
     let inputs = "arrival_rate=3 service_rate=2 buffer=2 nodes=2 paths=3 link_failure=0.7";
     assert_matches_model(&run("survivability", inputs, 150_000, &exact));
+}
+
+/// A node with no steps allowed to its diffusion, which is slow and not needed.
+fn node(inputs: &str, events: u64, outputs: &[&str]) -> Simulation {
+    let case = Case::new("ngreen", inputs);
+    let query = case.query.with_limits(Limits::default().with(Limit::Steps, 0));
+    simulate(&query, &case.point, &options(events, outputs)).unwrap()
+}
+
+#[test]
+fn containers_carry_off_all_the_bytes() {
+    let outputs = ["effective_size", "mean_last_byte_wait", "mean_content"];
+    assert_near(
+        &node("free_probability=0.75", 200_000, &outputs[..1]),
+        "effective_size",
+        7.0 / 0.75,
+    );
+    let full_loads = node("free_probability=0.75 case=2", 30_000, &outputs[..1]);
+    assert_eq!(full_loads.outputs[0].estimate, Estimate::Constant(12.5));
+    // A container that takes everything leaves with probability 1/2: the wait is half a slot and
+    // then one more on average, and the content is that of two slots.
+    let roomy =
+        node("free_probability=0.5 container=1000 gap_scv=2 size_scv=0", 200_000, &outputs[1..]);
+    assert_near(&roomy, "mean_last_byte_wait", 15.0);
+    assert_near(&roomy, "mean_content", 14.0);
+}
+
+#[test]
+fn an_unstable_node_is_simulated_only_for_a_number_of_slots() {
+    let inputs = "free_probability=0.5 container=0.001 size_scv=0";
+    let error = attempt("ngreen", inputs, &options(1000, &["mean_content"])).unwrap_err();
+    assert_eq!(error.kind(), ErrorKind::Domain);
+    let third = node("free_probability=0.25 container=1000 slots=3", 200_000, &["mean_content"]);
+    assert_near(&third, "mean_content", 7.0 * (1.0 + 0.75 + 0.75 * 0.75));
+}
+
+#[test]
+fn waits_are_uniform_if_every_container_takes_everything() {
+    let inputs = "free_probability=1 container=100 quantiles=0.2,0.9 slots=1";
+    let simulation =
+        run("ngreen", inputs, 60_000, &["median_wait", "wait_quantile", "end_probability.7"]);
+    for (output, wait) in [("median_wait", 5.0), ("wait_quantile.1", 2.0), ("wait_quantile.2", 9.0)]
+    {
+        assert_near(&simulation, output, wait);
+    }
+    assert!(simulation.get("end_probability.7").unwrap().model.is_some());
 }
 
 #[test]

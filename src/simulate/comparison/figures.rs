@@ -82,10 +82,10 @@ fn pon_figures(trials: &mut Trials) -> Result<()> {
 fn pon_errata(trials: &mut Trials) -> Result<()> {
     const COPIES: usize = 50;
     let copied = |list: &str| [list; COPIES].join(",");
-    for (erratum, loads, grants, saturated, carried) in [
+    for (erratum, loads, grants, output, about) in [
         ("P1", "1/10,7/10", "1,8", "carried.2", 0.63),
-        ("P2", "1/5,7/10", "2,8", "carried.2", 0.56),
-        ("P3", "[3/5,1/5],[0]", "1,1", "carried.1.1", 0.25),
+        ("P2", "1/5,7/10", "2,8", "carried.2", 0.58),
+        ("P3", "[3/5,1/5],[0]", "1,1", "carried.1.1", 0.21),
     ] {
         let inputs = format!(
             "onus={} wavelengths={COPIES} overheads=1 loads={} grants={}",
@@ -94,7 +94,7 @@ fn pon_errata(trials: &mut Trials) -> Result<()> {
             copied(grants)
         );
         let checks =
-            [("saturated", Model(1.0), EXACT), (saturated, Model(1.0), Sampling(0.004 * carried))];
+            [("saturated", Model(1.0), EXACT), (output, Model(1.0), Sampling(0.004 * about))];
         trials.add("errata, corrected model", "pon", &inputs, &checks)?.setting =
             format!("{COPIES} copies of {erratum}");
     }

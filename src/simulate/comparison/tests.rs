@@ -5,7 +5,7 @@ use crate::{Model, Query};
 #[test]
 fn every_printed_simulation_cell_has_a_check_at_a_valid_point() {
     let trials = trials(None).unwrap();
-    for trial in trials.iter().filter(|trial| trial.paper != "ngreen") {
+    for trial in &trials {
         Query::new(&Model::builtin(&trial.model).unwrap()).point(&trial.inputs).unwrap();
     }
     let count = |paper| {

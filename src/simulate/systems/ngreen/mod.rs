@@ -5,9 +5,9 @@ mod histogram;
 
 use super::Request;
 use crate::error::{Error, Result};
-use crate::models::Point;
+use crate::models::{OutputName, Point};
 use crate::simulate::random::{Law, Random};
-use crate::simulate::system::{Measure, Part, Plan, System, Tally, real};
+use crate::simulate::system::{Measure, Part, Plan, System, Tally, real, reals};
 use buffer::{Buffer, Record, Rules};
 
 /// The members of a family of probabilities that are reported unless more are asked for.
@@ -27,14 +27,16 @@ pub(super) fn plan(&Request { point, chosen, .. }: &Request<'_>) -> Result<Plan>
     let (gap_scv, size_scv) = (real(point, "gap_scv")?, real(point, "size_scv")?);
     let asked = chosen.iter().filter(|name| name.family().ends_with("_probability"));
     let asked = asked.filter_map(|name| name.index()?.parse().ok());
+    let listed = if point.has("levels") { point.count("levels")? as usize } else { USUAL_BLOCKS };
+    let quantiles = reals(point, "quantiles")?;
     let rules = Rules {
         free_probability: real(point, "free_probability")?,
         gaps: Law::new(1.0 / rate, gap_scv)?,
         sizes: Law::new(size, size_scv)?,
         container: real(point, "container")?,
         slot: real(point, "slot")?,
-        needs_full_load: point.input("case")?.value.to_string() == "2",
-        blocks: asked.fold(USUAL_BLOCKS, usize::max),
+        needs_full_load: point.count("case")? == 2,
+        blocks: asked.fold(listed, usize::max),
     };
     let Rules { free_probability: free, container, .. } = rules;
     let packets = rate * rules.slot;
@@ -61,6 +63,7 @@ pub(super) fn plan(&Request { point, chosen, .. }: &Request<'_>) -> Result<Plan>
         buffer: Buffer::new(&rules, watch.content(), random),
         record: Record::new(&rules),
         packets,
+        quantiles: quantiles.clone(),
         rules,
         watch,
     });
@@ -90,6 +93,7 @@ struct Node {
     watch: Watch,
     /// The mean number in a slot.
     packets: f64,
+    quantiles: Vec<f64>,
     buffer: Buffer,
     record: Record,
 }
@@ -130,22 +134,28 @@ impl System for Node {
                 |(block, &count)| Measure::member(family, block, Tally::count(count, base));
             measures.extend(counts.iter().enumerate().map(member));
         }
-        let quantile = |name, share| {
-            let (value, support) = record.waits.quantile(share);
-            Measure::of_run(name, value, support).without_model()
-        };
-        // The model gives waits for Case 1 only.
-        let wait = |measure: Measure| {
-            if self.rules.needs_full_load { measure.without_model() } else { measure }
-        };
         measures.extend([
-            Measure::new("mean_content", record.content).without_model(),
-            Measure::new("effective_size", record.load),
-            wait(Measure::new("mean_wait", record.first_byte_wait)),
-            wait(quantile("median_wait", 0.5)),
-            wait(quantile("wait_99", 0.99)),
-            Measure::new("mean_last_byte_wait", record.last_byte_wait).without_model(),
+            Measure::new("mean_content", record.content).unit("kB"),
+            Measure::new("effective_size", record.load).unit("kB"),
         ]);
+        let quantile = |name: &str, share| {
+            let (value, support) = record.waits.quantile(share);
+            Measure::of_run(name, value, support)
+        };
+        let asked = (1..).zip(&self.quantiles).map(|(index, &share)| {
+            quantile(OutputName::indexed("wait_quantile", index).as_str(), share)
+        });
+        let waits =
+            [Measure::new("mean_wait", record.first_byte_wait), quantile("median_wait", 0.5)];
+        // The model gives waits for Case 1 only.
+        measures.extend(waits.into_iter().chain(asked).map(
+            |wait| match self.rules.needs_full_load {
+                true => wait.unit("µs").without_model(),
+                false => wait.unit("µs"),
+            },
+        ));
+        let last_byte = Measure::new("mean_last_byte_wait", record.last_byte_wait);
+        measures.push(last_byte.unit("µs").without_model());
         measures
     }
 }
