@@ -174,7 +174,7 @@ def sweeps():
 
 
 def main():
-    lines = subprocess.run(["cargo", "bench", "--quiet", "--bench", "in_process"], cwd=HERE, stdout=subprocess.PIPE, check=True, text=True)
+    lines = subprocess.run(["cargo", "bench", "--quiet", "--bench", "in_process"], cwd=HERE, env=os.environ | {"RAYON_NUM_THREADS": "1"}, stdout=subprocess.PIPE, check=True, text=True)
     in_process = {name: float(value) for name, value in map(str.split, lines.stdout.splitlines())}
     print(f"{os.cpu_count()} cores, {gmpy2.mp_version()} in gmpy2\n")
     print("| job | exactq | peer | its time | ratio | target |\n|---|---|---|---|---|---|")

@@ -3,7 +3,7 @@
 use std::hint::black_box;
 use std::time::Instant;
 
-use exactq::{Model, Query};
+use exactq::{Model, Query, simulate};
 
 /// The least seconds that `work` takes in `runs` runs.
 fn seconds<T>(runs: u32, work: impl Fn() -> T) -> f64 {
@@ -49,5 +49,13 @@ fn main() -> exactq::Result<()> {
         let inputs = format!("servers=1e{power} load=0.99*servers");
         println!("erlang-b_30_{power} {}", certified("erlang-b", "blocking", inputs, 30)?);
     }
+
+    let query = Query::new(&Model::builtin("ops-plain")?);
+    let point = query.point(&"rates=2000,2500".parse()?)?;
+    let mut options = simulate::Options::default();
+    options.events = 20_000_000;
+    let run = || simulate::simulate(&query, &point, &options);
+    let events = run()?.events;
+    println!("events_per_second {}", events as f64 / seconds(3, run));
     Ok(())
 }

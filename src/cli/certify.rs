@@ -1,13 +1,10 @@
 //! `exactq certify`
 
-use rug::Rational;
-
 use super::Exit;
-use super::common::{Globals, Subject, count, exact_amount, parsed};
+use super::common::{ErrorLimit, Globals, Subject, count, parsed};
 use super::output::with_progress;
 use crate::accuracy::bounds::{BoundOptions, bound};
-use crate::accuracy::evaluate::check_digits;
-use crate::accuracy::{CertifyOptions, DEFAULT_DIGITS, Tolerance, certify};
+use crate::accuracy::{CertifyOptions, DEFAULT_DIGITS, certify};
 use crate::error::{Error, Result};
 use crate::scalar::FloatFormat;
 
@@ -25,12 +22,8 @@ pub(super) struct Args {
     /// The float under test: f32, f64 or mpfr:BITS
     #[arg(long, default_value_t, value_parser = parsed::<FloatFormat>)]
     scalar: FloatFormat,
-    /// Exit 1 if a form is off by more ulps than this; --form limits the check to one form
-    #[arg(long, value_name = "ULPS", value_parser = exact_amount)]
-    max_ulps: Option<Rational>,
-    /// Exit 1 if a form has fewer correct digits than this
-    #[arg(long, value_name = "N")]
-    min_digits: Option<u32>,
+    #[command(flatten)]
+    limit: ErrorLimit,
     /// Over ranges, how often the box may be split for each form [default: by a budget of work]
     #[arg(long, value_name = "N", value_parser = count)]
     splits: Option<u64>,
@@ -39,11 +32,7 @@ pub(super) struct Args {
 impl Args {
     pub fn run(self, globals: &Globals) -> Result<Exit> {
         let (query, inputs) = self.subject.open(globals)?;
-        let mut tolerance = Tolerance { max_ulps: self.max_ulps, ..Tolerance::default() };
-        if let Some(digits) = self.min_digits {
-            check_digits(digits, &globals.limits)?;
-            tolerance = tolerance.with_min_digits(digits);
-        }
+        let tolerance = self.limit.tolerance(&globals.limits)?;
         let region = query.region(&inputs)?;
         if !region.axes().is_empty() {
             let options = BoundOptions { format: self.scalar, splits: self.splits, tolerance };

@@ -7,6 +7,8 @@ use clap::{Arg, ArgMatches, Args, Command, FromArgMatches};
 use rug::Rational;
 
 use super::output::Output;
+use crate::accuracy::Tolerance;
+use crate::accuracy::evaluate::check_digits;
 use crate::error::{Error, Result, Source};
 use crate::formats::{model_file, open_model, read_params};
 use crate::limits::{Limit, Limits};
@@ -84,6 +86,26 @@ impl Subject {
             query = query.with_form(form.as_str())?;
         }
         Ok((query, inputs))
+    }
+}
+
+/// The floating-point error beyond which a command fails.
+#[derive(Args)]
+pub(super) struct ErrorLimit {
+    /// Exit 1 if a form is off by more ulps than this; --form limits the check to one form
+    #[arg(long, value_name = "ULPS", value_parser = exact_amount)]
+    max_ulps: Option<Rational>,
+    /// Exit 1 if a form has fewer correct digits than this
+    #[arg(long, value_name = "N")]
+    min_digits: Option<u32>,
+}
+
+impl ErrorLimit {
+    pub fn tolerance(self, limits: &Limits) -> Result<Tolerance> {
+        let tolerance = Tolerance { max_ulps: self.max_ulps, ..Tolerance::default() };
+        let Some(digits) = self.min_digits else { return Ok(tolerance) };
+        check_digits(digits, limits)?;
+        Ok(tolerance.with_min_digits(digits))
     }
 }
 

@@ -1,13 +1,9 @@
 //! `exactq hunt`
 
-use rug::Rational;
-
 use super::Exit;
-use super::common::{Globals, Subject, count, exact_amount, parsed};
+use super::common::{ErrorLimit, Globals, Subject, count, parsed};
 use super::output::with_progress;
 use super::sweep::Pictures;
-use crate::accuracy::Tolerance;
-use crate::accuracy::evaluate::check_digits;
 use crate::accuracy::hunt::{HuntOptions, hunt};
 use crate::error::Result;
 use crate::scalar::FloatFormat;
@@ -30,12 +26,8 @@ pub(super) struct Args {
     /// The same seed gives the same result
     #[arg(long, value_name = "N", default_value_t = HuntOptions::default().seed)]
     seed: u64,
-    /// Count an error above this as a failure, and exit 1 on finding one
-    #[arg(long, value_name = "ULPS", value_parser = exact_amount)]
-    max_ulps: Option<Rational>,
-    /// Count fewer correct digits than this as a failure, and exit 1 on finding one
-    #[arg(long, value_name = "N")]
-    min_digits: Option<u32>,
+    #[command(flatten)]
+    limit: ErrorLimit,
     #[command(flatten)]
     pictures: Pictures,
 }
@@ -43,11 +35,7 @@ pub(super) struct Args {
 impl Args {
     pub fn run(self, globals: &Globals) -> Result<Exit> {
         let (query, inputs) = self.subject.open(globals)?;
-        let mut tolerance = Tolerance { max_ulps: self.max_ulps, ..Tolerance::default() };
-        if let Some(digits) = self.min_digits {
-            check_digits(digits, &globals.limits)?;
-            tolerance = tolerance.with_min_digits(digits);
-        }
+        let tolerance = self.limit.tolerance(&globals.limits)?;
         let options =
             HuntOptions { format: self.scalar, seed: self.seed, samples: self.samples, tolerance };
         let region = query.region(&inputs)?;

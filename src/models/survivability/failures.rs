@@ -1,7 +1,9 @@
 //! Link failures on R paths of N − 1 links each: (11) to (13).
 
+use rug::Rational;
+
 use super::choices::PathFactor;
-use crate::scalar::Scalar;
+use crate::scalar::{Comparison, Scalar};
 
 pub(super) struct Failures<S> {
     /// P
@@ -40,9 +42,9 @@ impl<S: Scalar> Paths<'_, S> {
         let link_works = S::one(cx) - self.link_failure;
         let works = link_works.power(links, cx);
         // Where 1 − U does not cancel it is the better one: the sum can round to more than 1.
-        let failure = match works.approximate().is_some_and(|works| works * 2 < 1) {
-            true => S::one(cx) - &works,
-            false => geometric_sum(&link_works, links, cx) * self.link_failure,
+        let failure = match works.compare(&S::rational(&Rational::from((1, 2)), cx)) {
+            Comparison::Less => S::one(cx) - &works,
+            _ => geometric_sum(&link_works, links, cx) * self.link_failure,
         };
         S::step(cx, "(13): U * sum of P^k", None);
         let spare = geometric_sum(&failure, self.count - 1, cx) * &works;

@@ -1,5 +1,7 @@
 //! One M/M/1/K node, with K = B + 1.
 
+use rug::Rational;
+
 use crate::scalar::{Comparison, Scalar};
 
 /// A load below 2 to the minus this counts as light.
@@ -47,8 +49,8 @@ pub(super) fn literal<S: Scalar>(rate: &S, service: &S, buffer: u64, cx: &S::Con
 /// It never subtracts or overflows, and it is defined at λ = 0 and λ = μ.
 pub(super) fn stable<S: Scalar>(rate: &S, service: &S, buffer: u64, cx: &S::Context) -> Node<S> {
     let (one, places) = (S::one(cx), buffer + 1);
-    // Both branches give the same values, so a rough comparison will do.
-    let is_overloaded = rate.approximate().zip(service.approximate()).is_some_and(|(l, m)| l > m);
+    // Both branches give the same values, so an undecided comparison does no harm.
+    let is_overloaded = rate.compare(service) == Comparison::Greater;
     S::step(cx, "a = λ / μ, or its inverse", None);
     let ratio = if is_overloaded { service.clone() / rate } else { rate.clone() / service };
     let coefficient =
@@ -73,9 +75,9 @@ pub(super) fn stable<S: Scalar>(rate: &S, service: &S, buffer: u64, cx: &S::Cont
     S::step(cx, "(4): λ_i = μ * (1 - 1/Z)", None);
     // With Z in one place only, an enclosure does not widen from node to node. At a light load
     // the plain product is as good, and does not divide by a rate that may be 0.
-    let is_light = rest.approximate().is_none_or(|rest| rest << LIGHT_LOAD_BITS < 1);
-    let output_rate = match rest.sign(cx) {
-        Comparison::Greater if !is_light => service.clone() / (one.clone() / rest + one),
+    let light = S::rational(&(Rational::from(1) >> LIGHT_LOAD_BITS), cx);
+    let output_rate = match rest.compare(&light) {
+        Comparison::Greater => service.clone() / (one.clone() / rest + one),
         _ => passed.clone() * rate,
     };
     Node { loss, passed, output_rate, content, delay }
