@@ -19,10 +19,9 @@ pub(super) struct Args {
     /// The float under test: f32, f64 or mpfr:BITS
     #[arg(long, default_value_t, value_parser = parsed::<FloatFormat>)]
     scalar: FloatFormat,
-    /// How many points to try
+    /// How many points to try [default: 2000, or fewer for a costly model]
     #[arg(long, value_name = "N", value_parser = count)]
-    #[arg(default_value_t = HuntOptions::default().samples)]
-    samples: u64,
+    samples: Option<u64>,
     /// The same seed gives the same result
     #[arg(long, value_name = "N", default_value_t = HuntOptions::default().seed)]
     seed: u64,

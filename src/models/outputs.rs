@@ -107,6 +107,10 @@ impl<S> Outcome<S> {
             Self::Flag(_) | Self::Count(_) => None,
         }
     }
+
+    pub(crate) fn is_approximation(&self) -> bool {
+        matches!(self, Self::Approximation { .. })
+    }
 }
 
 /// One arc of a Markov chain.

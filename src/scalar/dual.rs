@@ -4,7 +4,7 @@ use std::ops::{Add, Div, Mul, Neg, Sub};
 
 use rug::{Float, Rational};
 
-use super::{Comparison, Real, Scalar};
+use super::{Comparison, Interval, Real, Scalar};
 
 /// A value and its derivative with respect to one input, in any scalar.
 ///
@@ -47,6 +47,15 @@ impl<S: Scalar> Dual<S> {
     /// The derivative, or `None` if the input played no part.
     pub fn derivative(&self) -> Option<&S> {
         self.derivative.as_ref()
+    }
+
+    /// The same number in another scalar, if `convert` takes both parts.
+    fn map_parts<T: Scalar>(&self, convert: impl Fn(&S) -> Option<T>) -> Option<Dual<T>> {
+        let derivative = match &self.derivative {
+            Some(derivative) => Some(convert(derivative)?),
+            None => None,
+        };
+        Some(Dual { value: convert(&self.value)?, derivative })
     }
 
     /// The chain rule. `slope` gets the argument and the result, and gives the function's slope.
@@ -156,6 +165,14 @@ impl<S: Scalar> Scalar for Dual<S> {
 
     fn approximate(&self) -> Option<Float> {
         self.value.approximate()
+    }
+
+    fn as_dual_interval(&self) -> Option<Dual<Interval>> {
+        self.map_parts(S::as_interval)
+    }
+
+    fn from_dual_interval(dual: Dual<Interval>, cx: &S::Context) -> Option<Self> {
+        dual.map_parts(|part| S::from_interval(part.clone(), cx))
     }
 }
 

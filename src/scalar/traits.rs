@@ -5,7 +5,7 @@ use std::ops::{Add, Div, Mul, Neg, Sub};
 
 use rug::{Float, Rational};
 
-use super::{Comparison, Interval, root};
+use super::{Comparison, Dual, Interval, root};
 
 /// A field, or an approximation of one, with a context that carries its precision.
 ///
@@ -141,6 +141,16 @@ pub trait Scalar:
 
     /// The inverse of [`Scalar::as_interval`].
     fn from_interval(_enclosure: Interval, _cx: &Self::Context) -> Option<Self> {
+        None
+    }
+
+    /// As [`Scalar::as_interval`], for an enclosure with its derivative.
+    fn as_dual_interval(&self) -> Option<Dual<Interval>> {
+        None
+    }
+
+    /// The inverse of [`Scalar::as_dual_interval`].
+    fn from_dual_interval(_dual: Dual<Interval>, _cx: &Self::Context) -> Option<Self> {
         None
     }
 }

@@ -1,1 +1,52 @@
-//! Not built yet.
+//! The N-GREEN models from the command line. They are the ones whose method has an error of its own.
+
+use crate::support::{exactq, exactq_in};
+
+/// The first slot needs no matrix, so it is quick.
+const FIRST_SLOT: &str = "ngreen slots=1 levels=1 variance=printed initial=0.7 container=5";
+
+#[test]
+fn only_what_has_a_bound_is_proved() {
+    let json = exactq(&format!("eval {FIRST_SLOT} --digits 15 --format json")).exits(0).json();
+    // 1 − S(5; 0.7), from the kernel's closed-form tail.
+    let expected = serde_json::json!({ "value": "0.186555431633017", "status": "proved" });
+    assert_eq!(json["outputs"]["end_probability.1"], expected);
+    assert_eq!(json["outputs"]["mean_wait"]["status"], "estimated");
+}
+
+#[test]
+fn what_has_no_steady_state_is_bad_input() {
+    for (inputs, condition) in [
+        ("ngreen free_probability=0.56", "pL > βΔ"),
+        ("ngreen-ring arrival_rate=1", "(κ + 1)βΔ/L must be below 1"),
+    ] {
+        assert!(exactq(&format!("eval {inputs}")).exits(2).stderr.contains(condition));
+    }
+}
+
+#[test]
+fn work_that_cannot_be_done_is_refused_with_the_reason() {
+    for (line, code, reason) in [
+        ("prove ngreen slots=1", 2, "no closed form"),
+        ("eval ngreen --scalar rational", 3, "no exact value"),
+        ("eval ngreen free_probability=0.5600001", 3, "--max-st"),
+    ] {
+        let run = exactq(line).exits(code);
+        assert!(run.stderr.contains(reason), "{run:?}");
+    }
+}
+
+#[test]
+fn a_golden_file_is_rechecked_by_the_other_form() {
+    let folder = tempfile::tempdir().unwrap();
+    let run = |line: &str| exactq_in(folder.path(), line).exits(0).stdout;
+    run(&format!("golden {FIRST_SLOT} free_probability=0.5..1:2 -o values.csv"));
+    assert!(run("verify values.csv").contains("8 values by the literal form in enclosures"));
+}
+
+#[test]
+fn explain_finds_the_factor_that_overflows() {
+    let line = "explain ngreen slots=1 gap_scv=0.01 size_scv=0.01 --output end_probability.1";
+    let run = exactq(&format!("{line} --scalar f32 --digits 6")).exits(0);
+    assert!(run.stdout.contains("(3): exp(γ * x)"), "{run:?}");
+}

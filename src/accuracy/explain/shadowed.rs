@@ -39,6 +39,11 @@ impl Run {
         values.filter_map(|(name, outcome)| Some((name, Outcome::scalar(outcome)?)))
     }
 
+    /// Whether the method has an error of its own, which no finer reference removes.
+    fn is_approximate(&self) -> bool {
+        self.outputs.iter().flat_map(|all| &all.values).any(|(_, value)| value.is_approximation())
+    }
+
     fn has_sharp_outputs(&self) -> bool {
         self.numbers().all(|(_, value)| value.has_sharp_reference())
     }
@@ -55,7 +60,7 @@ pub(super) fn trace(
     let most_extra = u32::try_from(query.limits().get(Limit::ExtraBits)).unwrap_or(u32::MAX);
     let mut extra = FIRST_EXTRA_BITS.min(most_extra);
     let mut run = Run::new(&query, point, format, extra);
-    while run.journal.unmeasured() > 0 && extra < most_extra {
+    while run.journal.unmeasured() > 0 && extra < most_extra && !run.is_approximate() {
         extra = extra.saturating_mul(4).min(most_extra);
         let before = run.journal.unmeasured();
         run = Run::new(&query, point, format, extra);
@@ -65,7 +70,7 @@ pub(super) fn trace(
         }
     }
     let (form, journal) = (query.form().clone(), &run.journal);
-    if journal.unmeasured() > 0 && !run.has_sharp_outputs() {
+    if journal.unmeasured() > 0 && !run.has_sharp_outputs() && !run.is_approximate() {
         notes.push(format!(
             "the reference was too wide to measure {} of the {form} form's operations, so a loss \
              may be missing; --{} allows a finer one",

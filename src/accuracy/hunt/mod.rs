@@ -37,8 +37,9 @@ pub struct HuntOptions {
     pub format: FloatFormat,
     /// The same seed gives the same result, on any number of threads.
     pub seed: u64,
-    /// How many points to try: half spread over the box, half around the worst of those.
-    pub samples: u64,
+    /// How many points to try: half spread over the box, half around the worst of those. `None`
+    /// is 2,000, or fewer if the model is costly there.
+    pub samples: Option<u64>,
     /// What a form must meet. If it is not set, a form fails where it loses half of its bits.
     pub tolerance: Tolerance,
 }
@@ -46,7 +47,7 @@ pub struct HuntOptions {
 impl Default for HuntOptions {
     fn default() -> Self {
         let (format, tolerance) = Default::default();
-        Self { format, seed: 1, samples: 2000, tolerance }
+        Self { format, seed: 1, samples: None, tolerance }
     }
 }
 
@@ -128,7 +129,7 @@ impl Hunt {
 /// let query = Query::new(&Model::builtin("mmck")?).with_form("literal")?;
 /// let inputs = "arrival_rate=0.5..2 service_rate=1 servers=1 capacity=10".parse()?;
 /// let mut options = HuntOptions::default();
-/// options.samples = 200;
+/// options.samples = Some(200);
 /// let found = hunt(&query, &query.region(&inputs)?, &options)?;
 /// assert_eq!(found.worst().error.digits, 0);
 /// assert!((found.worst().coordinates[0].to_f64() - 1.0).abs() < 1e-6);
@@ -139,17 +140,18 @@ pub fn hunt(query: &Query, region: &Region, options: &HuntOptions) -> Result<Hun
         return Err(Error::new(ErrorKind::Missing, "a hunt needs a range to search")
             .with_help("write one as name=a..b; `exactq certify` measures a single point"));
     }
-    if options.samples == 0 {
+    super::evaluate::check_bits(options.format.precision(), query.limits())?;
+    let samples = options.samples.unwrap_or_else(|| usual_samples(query, region, options));
+    if samples == 0 {
         return Err(Error::domain("the number of samples must be at least 1"));
     }
-    query.limits().check(Limit::Points, options.samples, "the hunt")?;
-    super::evaluate::check_bits(options.format.precision(), query.limits())?;
+    query.limits().check(Limit::Points, samples, "the hunt")?;
     let gauge = Gauge::new(query, region, options.format, &options.tolerance);
     let mut search = Search::new(&gauge);
-    let whole = whole_size(region).filter(|&size| size <= options.samples);
+    let whole = whole_size(region).filter(|&size| size <= samples);
     match whole {
         Some(size) => enumerate(&mut search, query, region, size),
-        None => sample(&mut search, query, region, options),
+        None => sample(&mut search, query, region, options, samples),
     }
 
     let Search { forms, trials, measured, undecided, obstacle, .. } = search;
@@ -173,6 +175,17 @@ pub fn hunt(query: &Query, region: &Region, options: &HuntOptions) -> Result<Hun
     })
 }
 
+/// As many samples as a budget of work allows, at the median cost of a few points of the box.
+fn usual_samples(query: &Query, region: &Region, options: &HuntOptions) -> u64 {
+    const STEPS: u64 = 100_000_000;
+    const PROBES: usize = 15;
+    let probes = hard_samples(region, options.format, options.seed, PROBES);
+    let steps = |place: &Coordinates| Some(query.cost(&region.point(place).ok()?).ok()?.steps);
+    let mut costs: Vec<_> = probes.iter().filter_map(steps).collect();
+    costs.sort_unstable();
+    (STEPS / costs.get(costs.len() / 2).map_or(1, |&median| median.max(1))).clamp(8, 2000)
+}
+
 /// The number of points in a box whose grid holds all of them.
 fn whole_size(region: &Region) -> Option<u64> {
     let is_whole = region.axes().iter().all(|axis| {
@@ -190,10 +203,16 @@ fn enumerate(search: &mut Search<'_>, query: &Query, region: &Region, size: u64)
     }
 }
 
-fn sample(search: &mut Search<'_>, query: &Query, region: &Region, options: &HuntOptions) {
+fn sample(
+    search: &mut Search<'_>,
+    query: &Query,
+    region: &Region,
+    options: &HuntOptions,
+    samples: u64,
+) {
     /// The first samples come at once, so that the corners are among them.
     const OPENING: u64 = 256;
-    let HuntOptions { format, seed, samples, .. } = *options;
+    let HuntOptions { format, seed, .. } = *options;
     let mut done = samples.div_ceil(2).min(OPENING);
     let opening = hard_samples(region, format, seed, done as usize);
     search.try_all(opening.into_iter().map(Candidate::from).collect());

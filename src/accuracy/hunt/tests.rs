@@ -13,7 +13,8 @@ fn open(model: &str, inputs: &str) -> (Query, Region) {
 }
 
 fn run(query: &Query, region: &Region, seed: u64, samples: u64) -> Hunt {
-    hunt(query, region, &HuntOptions { seed, samples, ..HuntOptions::default() }).unwrap()
+    hunt(query, region, &HuntOptions { seed, samples: Some(samples), ..HuntOptions::default() })
+        .unwrap()
 }
 
 #[test]

@@ -57,7 +57,11 @@ pub(super) fn second_opinion(
     // Another form may be undefined where the first is not, so its errors only pass the turn on.
     let good = |(form, way): (&Form, Way)| {
         let query = query.clone().with_limits(frugal).with_form(form.clone()).ok()?;
-        let is_good = |truth: &Truth| truth.status() <= Status::Proved && enough(truth);
+        // No route gets more out of a method of limited accuracy.
+        let is_good = |truth: &Truth| match truth {
+            Truth::Limited { .. } => truth.status() != Status::Undecided,
+            _ => truth.status() <= Status::Proved && enough(truth),
+        };
         let opinion = ask(&query, point, way, goal, enough).ok();
         opinion.filter(|opinion| opinion.truths.values().all(is_good))
     };

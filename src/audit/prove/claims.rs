@@ -53,10 +53,17 @@ impl Plan {
     /// Finds the outputs and the chain by a quick run at `point`.
     pub fn new(query: &Query, point: &Point) -> Result<Self> {
         let spec = query.model().spec();
-        let query = query.clone().with_balance();
+        let query = query.clone().with_balance().with_goal_bits(1);
         let probe =
             |query: Query| query.with_default_form().run::<Interval>(point, &Bits::new(127));
-        let has_chain = probe(query.clone())?.balance.is_some();
+        let usual = probe(query.clone())?;
+        let has_chain = usual.balance.is_some();
+        if let Some((name, _)) = usual.values.iter().find(|(_, value)| value.is_approximation()) {
+            return Err(Error::unsupported(format!(
+                "`{name}` comes from a numerical method, so it has no closed form to prove"
+            ))
+            .with_help("`exactq certify` compares the forms at a point"));
+        }
         let mut outputs: Vec<_> = query.outputs().iter().map(OutputName::to_string).collect();
         let usual = spec.outputs.iter().filter(|output| !output.proved_on_request);
         for output in usual.filter(|_| query.outputs().is_empty()) {

@@ -13,9 +13,6 @@ use crate::models::{
 };
 use crate::scalar::{Bits, Interval, Real, Scalar, nearest_f64, spell};
 
-/// Plans are checked against the limits when they are made. This only sizes the working precision.
-pub(super) const USUAL_STEPS: u64 = 1 << 10;
-
 pub(super) struct Node;
 
 impl Formula for Node {
@@ -66,8 +63,8 @@ impl Formula for Node {
         declaration::check_variance(point)
     }
 
-    fn cost(&self, _: &Query, _: &Point) -> Result<Cost> {
-        Ok(Cost::new(USUAL_STEPS, 0))
+    fn cost(&self, query: &Query, point: &Point) -> Result<Cost> {
+        Plan::cost(query, point, nearest_f64(point.number("free_probability")?))
     }
 
     fn evaluate<S: Real>(&self, job: &Job<'_, S>) -> Result<Outputs<S>> {

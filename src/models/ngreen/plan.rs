@@ -7,10 +7,11 @@ use std::f64::consts::{LN_2, PI};
 use rug::Float;
 
 use super::bounds;
-use super::system::{Loading, System};
+use super::system::{Loading, Rules, System};
 use crate::chain::sparse::BALL_BITS;
 use crate::error::Result;
 use crate::limits::{Limit, Limits};
+use crate::models::{Cost, Point, Query};
 use crate::scalar::{Bits, Comparison, Interval, Scalar};
 
 const MOST_NODES: u32 = 200;
@@ -132,12 +133,26 @@ impl Plan {
         self.entries().saturating_mul(self.slots)
     }
 
+    fn steps(&self) -> u64 {
+        let each =
+            if self.bits <= BALL_BITS { STEPS_PER_BALL_PRODUCT } else { STEPS_PER_MPFR_PRODUCT };
+        self.products().saturating_mul(each)
+    }
+
     fn check(&self, limits: &Limits) -> Result<()> {
         let what = "the diffusion's grid, which grows near full load and with little variance,";
-        let steps =
-            if self.bits <= BALL_BITS { STEPS_PER_BALL_PRODUCT } else { STEPS_PER_MPFR_PRODUCT };
         limits.check(Limit::States, self.entries(), what)?;
-        limits.check(Limit::Steps, self.products().saturating_mul(steps), what)
+        limits.check(Limit::Steps, self.steps(), what)
+    }
+
+    /// The work for a double's worth of digits. It is never over the limit, since a run then takes
+    /// a coarser plan, or says why it cannot.
+    pub fn cost(query: &Query, point: &Point, free: f64) -> Result<Cost> {
+        let system = System::at(point, Rules::new(point, query.reading())?, &())?;
+        let needs_grid = query.outputs().is_empty()
+            || query.outputs().iter().any(|name| name.as_str() != "variance_rate");
+        let plan = needs_grid.then(|| Self::new(&system, free, f64::MANTISSA_DIGITS + GUARD_BITS));
+        Ok(Cost::new(plan.map_or(0, |plan| plan.steps()).min(query.limits().get(Limit::Steps)), 0))
     }
 
     /// A bound on how far quadrature and, for the stationary law, convergence move any probability

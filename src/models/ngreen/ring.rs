@@ -7,7 +7,6 @@ use rug::Rational;
 use super::estimate::{self, check_scalar, closed_forms, wants_more};
 use super::grid::roughly;
 use super::measures::{self, Measures, effective_size};
-use super::node::USUAL_STEPS;
 use super::plan::Plan;
 use super::system::{Loading, Rules, System, fill};
 use super::{declaration, queue};
@@ -86,7 +85,7 @@ impl Formula for Ring {
             "ring of N-GREEN nodes that take containers from each other",
             "(18)",
         )
-        .example("stations=2 arrival_rate=0.1 --digits 6")
+        .example("stations=2 arrival_rate=0.1")
         .parameter(
             Parameter::integer("stations", "stations on the ring", Domain::at_least(2))
                 .symbol("N")
@@ -113,8 +112,10 @@ impl Formula for Ring {
             .with_help("κ is `stations`/2, or `stations` with multicast; βΔ is `arrival_rate` × `mean_size` × `slot`"))
     }
 
-    fn cost(&self, _: &Query, _: &Point) -> Result<Cost> {
-        Ok(Cost::new(USUAL_STEPS, 0))
+    fn cost(&self, query: &Query, point: &Point) -> Result<Cost> {
+        let (passing, fill) = (nearest_f64(&passing(point)?), nearest_f64(&fill(point)?));
+        let middle_of_bracket = (1.0 / (1.0 + passing)).midpoint(1.0 - passing * fill);
+        Plan::cost(query, point, middle_of_bracket)
     }
 
     fn evaluate<S: Real>(&self, job: &Job<'_, S>) -> Result<Outputs<S>> {

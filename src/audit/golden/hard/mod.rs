@@ -16,6 +16,8 @@ use crate::scalar::FloatFormat;
 /// In ranges of our own choice, a point may cost this many times the usual one, or this much.
 const STEP_FACTOR: u64 = 4;
 const LEAST_STEPS: u64 = 5000;
+/// A search runs the model hundreds of times, so it is left out where one run takes more than this.
+const MOST_SEARCHED_STEPS: u64 = 2_000_000;
 /// The most values of one input that are tried as singular, and the most that are kept.
 const MOST_BALANCES: usize = 24;
 const MOST_SINGULAR: usize = 2;
@@ -50,11 +52,19 @@ pub(super) fn plan(
     chooser.centre = chooser.find_centre(usual.as_ref(), options.seed)?;
 
     let mut samples = Vec::from_iter(chooser.sample(chooser.centre.clone(), "ordinary"));
-    let along = |axis| [chooser.edges(axis), chooser.singular(axis), chooser.first_failures(axis)];
+    let is_costly = |centre: &Sample| {
+        query.cost(&centre.point).is_ok_and(|cost| cost.steps > MOST_SEARCHED_STEPS)
+    };
+    let searches = !samples.iter().any(is_costly);
+    let along = |axis| match searches {
+        true => [chooser.edges(axis), chooser.singular(axis), chooser.first_failures(axis)],
+        false => [chooser.edges(axis), Vec::new(), Vec::new()],
+    };
     let chosen: Vec<_> = (0..region.axes().len()).into_par_iter().map(along).collect();
     samples.extend(chosen.into_iter().flatten().flatten());
     samples.extend(random.into_iter().filter_map(|place| chooser.sample(place, "sampled")));
-    Ok(Plan { region, samples, notes: Vec::new() })
+    let skipped = "the model is too costly here to search for singular points and first failures";
+    Ok(Plan { region, samples, notes: Vec::from_iter((!searches).then(|| skipped.to_owned())) })
 }
 
 impl Chooser<'_> {
