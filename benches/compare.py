@@ -35,9 +35,9 @@ def timed(work, runs=3):
     return best, result
 
 
-def exactq(line, threads=1, runs=5):
+def exactq(line, runs=5):
     """The seconds that a command takes, and the JSON that it prints."""
-    command = [EXACTQ, *line.split(), "--format=json", f"--threads={threads}"]
+    command = [EXACTQ, *line.split(), "--format=json"]
     seconds, run = timed(lambda: subprocess.run(command, capture_output=True, check=True), runs)
     return seconds, json.loads(run.stdout)
 
@@ -62,7 +62,7 @@ def engset_in_arb(sources, servers, load):
 def certified_engset(in_process):
     ctx.prec = 128
     theirs, ball = timed(lambda: engset_in_arb(SOURCES, SERVERS, arb(9) / 100))
-    ours, result = exactq(ENGSET, runs=20)
+    ours, result = exactq(ENGSET, runs=20)  # It starts no thread.
     assert abs(arb(result["outputs"]["time_congestion"]["value"]) / ball - 1) < 1e-16
     row("17 digits of Engset, 10⁵ servers", ours, "Arb, 128 bits", theirs, 20)
     row("the same, in process", in_process["engset_17"], "plain f64 loop", in_process["f64_loop"], 1 / 3)
@@ -80,9 +80,10 @@ def exact_engset():
         return mpq(last, rest + last)
 
     theirs, value = timed(fraction)
-    ours, result = exactq(f"{ENGSET} --scalar rational")
-    assert mpq(result["outputs"]["time_congestion"]["exact"]) == value
-    row("the same as a fraction, printed", ours, "binary splitting in gmpy2", theirs, 1.5)
+    for threads, job in [(1, "the same as a fraction, printed"), (2, "the same on two threads")]:
+        ours, result = exactq(f"{ENGSET} --scalar rational --threads {threads}")
+        assert mpq(result["outputs"]["time_congestion"]["exact"]) == value
+        row(job, ours, "binary splitting in gmpy2", theirs, 1.5)
 
 
 def exact_chain(states, target):
@@ -96,7 +97,7 @@ def exact_chain(states, target):
         generator[states - 1, state] = 1
     right[states - 1, 0] = 1
     theirs, law = timed(lambda: generator.solve(right), runs=2)
-    ours, result = exactq(f"eval chain file={path} --output probability --scalar rational")
+    ours, result = exactq(f"eval chain file={path} --output probability --scalar rational --threads 1")
     assert all(fmpq(result["outputs"][f"probability.{i}"]["exact"]) == law[i, 0] for i in range(states))
     row(f"exact law of {states} states, printed", ours, "FLINT `fmpq_mat.solve`", theirs, target)
 
@@ -132,7 +133,7 @@ def mpls_by_recurrence():
 
 def exact_mpls():
     theirs, value = timed(mpls_by_recurrence, runs=2)
-    ours, result = exactq("eval mpls release_timer=0.01 vacation=0.5 --output throughput --scalar rational")
+    ours, result = exactq("eval mpls release_timer=0.01 vacation=0.5 --output throughput --scalar rational --threads 1")
     assert mpq(result["outputs"]["throughput"]["exact"]) == value
     row("exact MPLS throughput", ours, "the recurrence in gmpy2", theirs, 10)
 

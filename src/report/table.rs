@@ -104,22 +104,13 @@ pub(crate) struct Csv {
 }
 
 impl Cells for Csv {
+    #[inline]
     fn text(&mut self, write: impl FnOnce(&mut String)) {
         self.plain(|out| {
             let start = out.len();
             write(out);
-            if let Cow::Owned(safe) = defused(&out[start..]) {
-                out.replace_range(start.., &safe);
-            }
-            if out[start..]
-                .bytes()
-                .any(|byte| matches!(byte, b',' | b'"' | b'\n' | b'\r' | b';' | b'\t'))
-            {
-                if out[start..].contains('"') {
-                    out.replace_range(start.., &out[start..].replace('"', "\"\""));
-                }
-                out.insert(start, '"');
-                out.push('"');
+            if !is_plain(&out[start..]) {
+                escape(out, start);
             }
         });
     }
@@ -154,6 +145,26 @@ impl Cells for Lines {
 
     fn end_line(&mut self) {
         self.finished.push(std::mem::take(&mut self.current));
+    }
+}
+
+fn needs_quotes(cell: &str) -> bool {
+    cell.bytes().any(|byte| matches!(byte, b',' | b'"' | b'\n' | b'\r' | b';' | b'\t'))
+}
+
+/// Whether a cell can certainly stand in CSV as it is.
+#[inline]
+fn is_plain(cell: &str) -> bool {
+    cell.bytes().next().is_none_or(|first| first.is_ascii_alphanumeric()) && !needs_quotes(cell)
+}
+
+/// Defuses and quotes the cell that `line` ends with.
+#[cold]
+fn escape(line: &mut String, start: usize) {
+    let cell = line.split_off(start);
+    match defused(&cell) {
+        safe if needs_quotes(&safe) => line.extend(["\"", &safe.replace('"', "\"\""), "\""]),
+        safe => line.push_str(&safe),
     }
 }
 

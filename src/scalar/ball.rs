@@ -117,6 +117,7 @@ impl Ball {
     }
 
     /// Never `Equal`, since every result has some radius.
+    #[inline(always)]
     pub fn sign(self) -> Comparison {
         match self.radius * INFLATION {
             reach if self.high > reach => Comparison::Greater,
@@ -148,18 +149,18 @@ impl Ball {
 
     /// The significand and exponent of the decimal of `digits` digits that every number in the ball
     /// rounds to, if they agree. It declines ties, and results that are powers of ten.
+    #[inline]
     pub fn round(self, digits: u32) -> Option<(i64, i64)> {
         let least =
             10_i64.checked_pow(digits.checked_sub(1)?).filter(|_| digits <= Self::MOST_DIGITS)?;
         let size = self.magnitude();
         // ⌊log₁₀⌋ of the binade's lower end, which is the number's own or one less.
         let binade = (size.high.to_bits() >> 52) as i64 - 1023;
-        let mut place = ((binade * 78913) >> 18) + 1 - i64::from(digits);
-        let mut scaled = size * power_of_ten(-place)?;
-        if scaled.high >= (10 * least) as f64 {
-            place += 1;
-            scaled = size * power_of_ten(-place)?;
-        }
+        let decade = (binade * 78913) >> 18;
+        // A wrong guess gives a significand of the wrong length, which is declined below.
+        let decade = decade + i64::from(size.high >= power_of_ten(decade + 1)?.high);
+        let place = decade + 1 - i64::from(digits);
+        let scaled = size * power_of_ten(-place)?;
         // Both parts lose their whole units exactly; `fraction` then rounds once, near 1.
         let (whole, carry) = (scaled.high as i64, scaled.low as i64);
         let fraction = (scaled.high - whole as f64) + (scaled.low - carry as f64);

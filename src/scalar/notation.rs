@@ -9,6 +9,7 @@ use super::{Decimal, bit_size};
 use crate::error::{Error, Result};
 
 /// Calls `use_digits` with the digits of |`value`|. It does not allocate for a machine word.
+#[inline]
 fn with_digits<T>(value: &Integer, use_digits: impl FnOnce(&str) -> T) -> T {
     match value.to_i64() {
         Some(word) => use_digits(itoa::Buffer::new().format(word.unsigned_abs())),

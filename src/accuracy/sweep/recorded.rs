@@ -190,6 +190,8 @@ struct Run<'a> {
     forms: Vec<Replay<'a, FloatLanes>>,
     /// For each lane, the free coordinates.
     coordinates: Vec<Vec<Rational>>,
+    /// For each free axis, the nearest double in each lane.
+    doubles: Vec<[f64; LANES]>,
     /// For each free axis, the last grid index with its value.
     latest: Vec<(u64, Rational)>,
     rounded: Vec<Rational>,
@@ -210,6 +212,7 @@ impl<'a> Run<'a> {
                 .map(|form| Replay::new(&form.tape))
                 .collect(),
             coordinates: vec![blank.clone(); LANES],
+            doubles: vec![[0.0; LANES]; blank.len()],
             latest: vec![(u64::MAX, Rational::new()); blank.len()],
             rounded: blank,
             row: block.template.clone(),
@@ -231,14 +234,16 @@ impl<'a> Run<'a> {
         }
         let exact = |input: usize, lane: usize| &self.coordinates[lane][input];
         self.truth.run(&|input, lane| Ball::rational(exact(input, lane)));
-        // An input that underflows to 0 must not pass for 0.
-        let double = |input, lane| match nearest_f64(exact(input, lane)) {
-            0.0 if !exact(input, lane).is_zero() => f64::NAN,
-            double => double,
-        };
-        if let Some((_, truth)) = &mut self.at_rounded {
-            truth.run(&|input, lane| double(input, lane).into());
+        let Some((_, at_rounded)) = &mut self.at_rounded else { return };
+        for (input, doubles) in self.doubles.iter_mut().enumerate() {
+            *doubles = std::array::from_fn(|lane| match nearest_f64(exact(input, lane)) {
+                // An input that underflows to 0 must not pass for 0.
+                0.0 if !exact(input, lane).is_zero() => f64::NAN,
+                double => double,
+            });
         }
+        let double = |input: usize, lane: usize| self.doubles[input][lane];
+        at_rounded.run(&|input, lane| double(input, lane).into());
         self.forms.iter_mut().for_each(|form| form.run(&double));
     }
 
@@ -263,8 +268,8 @@ impl<'a> Run<'a> {
         else {
             return Some(());
         };
-        for (rounded, exact) in self.rounded.iter_mut().zip(free) {
-            rounded.assign_f64(nearest_f64(exact)).ok()?;
+        for (rounded, doubles) in self.rounded.iter_mut().zip(&self.doubles) {
+            rounded.assign_f64(doubles[lane]).ok()?;
         }
         let is_valid = at_rounded.is_on_path(lane)
             && self.forms.iter().all(|form| form.is_on_path(lane))

@@ -1,5 +1,7 @@
 //! Running a tape at several inputs at once, in balls or in doubles.
 
+use multiversion::multiversion;
+
 use super::tape::{Guard, Node, Operation, Operator, Step, Tape};
 use crate::scalar::{Ball, Comparison, Scalar};
 
@@ -56,6 +58,7 @@ impl Lanes for BallLanes {
         base.power(exponent)
     }
 
+    #[inline(always)]
     fn compare(left: Ball, right: Ball) -> Comparison {
         (left - right).sign()
     }
@@ -96,6 +99,7 @@ impl Lanes for FloatLanes {
         if power == 0.0 && base != 0.0 { f64::NAN } else { power }
     }
 
+    #[inline(always)]
     fn compare(left: f64, right: f64) -> Comparison {
         left.compare(&right)
     }
@@ -118,6 +122,8 @@ pub(crate) struct Replay<'a, L> {
     guards: Vec<Guard>,
     /// Whether the guards on fixed values hold in this arithmetic.
     is_valid: bool,
+    /// Whether all the guards held in each lane of the last run.
+    on_path: [bool; LANES],
 }
 
 impl<'a, L: Lanes> Replay<'a, L> {
@@ -126,7 +132,8 @@ impl<'a, L: Lanes> Replay<'a, L> {
         let is_fixed = |guard: &Guard| tape.is_fixed(guard.left) && tape.is_fixed(guard.right);
         let (fixed_guards, guards): (Vec<_>, _) = tape.guards.iter().copied().partition(is_fixed);
         let values = vec![L::default(); tape.steps.len()];
-        let mut replay = Self { tape, values, varying: Vec::new(), guards, is_valid: true };
+        let (varying, on_path) = (Vec::new(), [false; LANES]);
+        let mut replay = Self { tape, values, varying, guards, is_valid: true, on_path };
         for (index, step) in tape.steps.iter().enumerate().filter(|(_, step)| step.is_needed) {
             match *step {
                 Step { fixed: None, .. } => replay.varying.push(index),
@@ -139,8 +146,7 @@ impl<'a, L: Lanes> Replay<'a, L> {
                 _ => replay.compute(index, &|_, _| L::default().get(0)),
             }
         }
-        replay.is_valid =
-            L::IS_ENCLOSURE || fixed_guards.iter().all(|guard| replay.holds(guard, 0));
+        replay.is_valid = L::IS_ENCLOSURE || replay.lanes_that_hold(&fixed_guards)[0];
         replay
     }
 
@@ -149,19 +155,29 @@ impl<'a, L: Lanes> Replay<'a, L> {
         for position in 0..self.varying.len() {
             self.compute(self.varying[position], input);
         }
+        self.on_path = self.lanes_that_hold(&self.guards);
     }
 
     /// Whether the formula would have taken the recorded path in this lane.
     pub fn is_on_path(&self, lane: usize) -> bool {
-        self.is_valid && self.guards.iter().all(|guard| self.holds(guard, lane))
+        self.is_valid && self.on_path[lane]
     }
 
     pub fn value(&self, node: Node, lane: usize) -> L::Value {
         self.values[node.0].get(lane)
     }
 
-    fn holds(&self, guard: &Guard, lane: usize) -> bool {
-        L::compare(self.value(guard.left, lane), self.value(guard.right, lane)) == guard.outcome
+    fn lanes_that_hold(&self, guards: &[Guard]) -> [bool; LANES] {
+        let mut holds = [true; LANES];
+        for guard in guards {
+            require(
+                &mut holds,
+                &self.values[guard.left.0],
+                &self.values[guard.right.0],
+                guard.outcome,
+            );
+        }
+        holds
     }
 
     fn compute(&mut self, index: usize, input: &impl Fn(usize, usize) -> L::Value) {
@@ -182,13 +198,22 @@ impl<'a, L: Lanes> Replay<'a, L> {
 }
 
 /// A function of its own, so that the compiler knows that `result` overlaps neither operand.
-#[inline(never)]
+/// Wider vectors round as the narrow ones do, so every processor gives the same bits.
+#[multiversion(targets("x86_64+avx2"), attrs(inline(never)))]
 fn binary<L: Lanes>(operator: Operator, result: &mut L, x: &L, y: &L) {
     match operator {
         Operator::Add => fill(result, |lane| x.get(lane) + y.get(lane)),
         Operator::Sub => fill(result, |lane| x.get(lane) - y.get(lane)),
         Operator::Mul => fill(result, |lane| x.get(lane) * y.get(lane)),
         Operator::Div => fill(result, |lane| x.get(lane) / y.get(lane)),
+    }
+}
+
+/// Clears each lane in which the comparison has another outcome.
+#[multiversion(targets("x86_64+avx2"))]
+fn require<L: Lanes>(holds: &mut [bool; LANES], left: &L, right: &L, outcome: Comparison) {
+    for (lane, holds) in holds.iter_mut().enumerate() {
+        *holds &= L::compare(left.get(lane), right.get(lane)) == outcome;
     }
 }
 
