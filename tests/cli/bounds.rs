@@ -19,6 +19,12 @@ fn stable_blocking(report: &Value) -> &Value {
 }
 
 #[test]
+fn a_model_that_branches_is_bounded_away_from_its_switches() {
+    let line = "certify survivability arrival_rate=10..20 nodes=3 --form stable --output delay";
+    exactq(&format!("{line} --splits 8 --min-digits 12")).exits(0);
+}
+
+#[test]
 fn erlang_b_meets_its_targets() {
     let cases = [("servers=100 load=50..100", 5e-14), ("servers=1e5 load=99000..100000", 5e-11)];
     for (inputs, target) in cases {

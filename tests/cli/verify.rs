@@ -19,3 +19,17 @@ fn the_optical_switch_tables_are_locked() {
 fn an_unknown_paper_is_bad_input() {
     assert!(exactq("verify opss").exits(2).stderr.contains("did you mean `ops`?"));
 }
+
+/// The counts, the ranges of deviation and each recorded value are asserted by the audit itself,
+/// which exits 1 if one is off. These lock every cell beside them.
+#[test]
+fn the_other_papers_are_locked() {
+    for paper in ["mpls", "pon", "survivability", "ngreen"] {
+        assert_snapshot!(paper, exactq(&format!("verify {paper}")).exits(0).stdout);
+    }
+}
+
+#[test]
+fn the_summary_covers_every_paper() {
+    assert_snapshot!("summary", exactq("verify").exits(0).stdout);
+}
