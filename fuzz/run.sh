@@ -19,6 +19,9 @@ samples() {
     esac
 }
 
+# Otherwise each target would optimise the whole library again.
+export CARGO_PROFILE_RELEASE_LTO=off
+
 # The crate has no unsafe code, so the targets need no sanitizer, and so no nightly compiler.
 for target in ${*:-$(cargo fuzz list)}; do
     mkdir -p "fuzz/corpus/$target"

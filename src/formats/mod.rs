@@ -11,3 +11,4 @@ pub(crate) mod write;
 
 pub use open::open_model;
 pub use params::read_params;
+pub use write::write_whole;

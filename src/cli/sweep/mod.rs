@@ -13,7 +13,6 @@ use crate::accuracy::DEFAULT_DIGITS;
 use crate::accuracy::sweep::{Row, Shard, Sweep, SweepOptions};
 use crate::error::{Error, Result};
 use crate::report::html::SweepPicture;
-use crate::report::sweep::options_of_saved;
 use crate::scalar::FloatFormat;
 
 /// Give true values over a grid, and on request errors and condition numbers
@@ -62,7 +61,7 @@ impl Args {
             shard: self.shard.unwrap_or_default(),
         };
         match self.from.first() {
-            Some(path) => options_of_saved(path, options, &globals.limits),
+            Some(path) => options.matching_saved(path, &globals.limits),
             None => Ok(options),
         }
     }

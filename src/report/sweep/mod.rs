@@ -11,8 +11,6 @@ mod writer;
 pub(crate) use columns::varies;
 pub(crate) use region::{heading, place, region_json, settings, unit_of};
 pub(crate) use replay::Replay;
-#[cfg(feature = "cli")]
-pub(crate) use saved::options_of_saved;
 
 use std::io::Write;
 use std::path::PathBuf;

@@ -17,17 +17,15 @@ use crate::scalar::{Decimal, FloatFormat, spell};
 
 const SAME_COMMAND: &str = "--from takes the command that wrote the rows, and its CSV unchanged";
 
-/// `options`, asking for errors and condition numbers just if the file holds them.
-pub(crate) fn options_of_saved(
-    path: &Path,
-    options: SweepOptions,
-    limits: &Limits,
-) -> Result<SweepOptions> {
-    let header = Records::open(path, limits)?.header;
-    let results: Vec<_> = header.iter().rev().take_while(|&name| name != "status").collect();
-    let errors = results.contains(&ERROR_COLUMNS[0]);
-    let errors = errors.then(|| options.errors.unwrap_or(FloatFormat::F64));
-    Ok(SweepOptions { errors, condition: results.contains(&CONDITION), ..options })
+impl SweepOptions {
+    /// These options, asking for errors and condition numbers just if the saved CSV holds them.
+    pub fn matching_saved(self, path: &Path, limits: &Limits) -> Result<Self> {
+        let header = Records::open(path, limits)?.header;
+        let results: Vec<_> = header.iter().rev().take_while(|&name| name != "status").collect();
+        let errors = results.contains(&ERROR_COLUMNS[0]);
+        let errors = errors.then(|| self.errors.unwrap_or(FloatFormat::F64));
+        Ok(Self { errors, condition: results.contains(&CONDITION), ..self })
+    }
 }
 
 /// Hands `each` the rows of `sweep` in order, from files in any order. Every point must be there
