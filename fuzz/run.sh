@@ -29,5 +29,5 @@ for target in ${*:-$(cargo fuzz list)}; do
         cp "$sample" "fuzz/corpus/$target/"
     done
     cargo fuzz run --sanitizer none --codegen-units 16 "$target" -- \
-        -max_total_time="$seconds" -timeout=10 -rss_limit_mb=1024 -max_len=6000 -print_final_stats=1
+        -max_total_time="$seconds" -timeout=10 -rss_limit_mb=1024 -max_len=6000 -len_control=0 -print_final_stats=1
 done

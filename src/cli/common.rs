@@ -10,7 +10,7 @@ use super::output::Output;
 use crate::accuracy::Tolerance;
 use crate::accuracy::evaluate::check_digits;
 use crate::error::{Error, Result, Source};
-use crate::formats::{model_file, open_model, read_params};
+use crate::formats::{formula_model, open_model, read_params};
 use crate::limits::{Limit, Limits};
 use crate::models::{Inputs, Query, Reading};
 
@@ -75,7 +75,7 @@ impl Subject {
             None => typed,
         };
         let model = match &self.expr {
-            Some(formula) => model_file::from_formula(formula, &inputs, &limits)?,
+            Some(formula) => formula_model(formula, &inputs, &limits)?,
             None => open_model(self.model.as_deref().unwrap_or_default(), &inputs, &limits)?,
         };
         let mut query = Query::new(&model)

@@ -9,10 +9,7 @@ use crate::error::{Error, Result};
 /// Lets `fill` write a file that takes the place of `path` only once it is complete and on disk.
 ///
 /// A path that is no regular file, such as a pipe or `/dev/null`, is written directly.
-pub fn write_whole<T>(
-    path: &Path,
-    fill: impl FnOnce(&mut dyn Write) -> Result<T>,
-) -> Result<T> {
+pub fn write_whole<T>(path: &Path, fill: impl FnOnce(&mut dyn Write) -> Result<T>) -> Result<T> {
     let failed = |cause: io::Error| Error::io(format_args!("write {}", path.display()), &cause);
     let fill = |file: &File| {
         let mut writer = BufWriter::new(file);

@@ -15,6 +15,17 @@ fn only_what_has_a_bound_is_proved() {
 }
 
 #[test]
+fn a_hundred_digits_are_those_of_the_closed_form() {
+    let line = format!("eval {FIRST_SLOT} --output end_probability.1 --digits 100 --format json");
+    let tail = "erfc(-2.7/s)/2 + exp(5*1.4/1.47) * erfc(12.7/s)/2".replace("/s", "/sqrt(29.4)");
+    let closed_form = exactq(&format!("eval --expr '1 - ({tail})' --digits 100 --format json"));
+    assert_eq!(
+        exactq(&line).exits(0).json()["outputs"]["end_probability.1"],
+        closed_form.exits(0).json()["outputs"]["value"]
+    );
+}
+
+#[test]
 fn what_has_no_steady_state_is_bad_input() {
     for (inputs, condition) in [
         ("ngreen free_probability=0.56", "pL > βΔ"),
@@ -29,6 +40,7 @@ fn work_that_cannot_be_done_is_refused_with_the_reason() {
     for (line, code, reason) in [
         ("prove ngreen slots=1", 2, "no closed form"),
         ("eval ngreen --scalar rational", 3, "no exact value"),
+        ("eval ngreen --digits 100000", 3, "at most 100 digits"),
         ("eval ngreen free_probability=0.5600001", 3, "--max-st"),
     ] {
         let run = exactq(line).exits(code);

@@ -175,15 +175,16 @@ pub fn hunt(query: &Query, region: &Region, options: &HuntOptions) -> Result<Hun
     })
 }
 
-/// As many samples as a budget of work allows, at the median cost of a few points of the box.
+/// As many samples as a budget of work allows, at the mean cost of a few points of the box.
 fn usual_samples(query: &Query, region: &Region, options: &HuntOptions) -> u64 {
     const STEPS: u64 = 100_000_000;
     const PROBES: usize = 15;
     let probes = hard_samples(region, options.format, options.seed, PROBES);
     let steps = |place: &Coordinates| Some(query.cost(&region.point(place).ok()?).ok()?.steps);
-    let mut costs: Vec<_> = probes.iter().filter_map(steps).collect();
-    costs.sort_unstable();
-    (STEPS / costs.get(costs.len() / 2).map_or(1, |&median| median.max(1))).clamp(8, 2000)
+    // A point that is over the limit is refused at no cost.
+    let costs = probes.iter().filter_map(steps).filter(|&n| n <= query.limits().get(Limit::Steps));
+    let mean = costs.fold(0, u64::saturating_add) / probes.len().max(1) as u64;
+    (STEPS / mean.max(1)).clamp(8, 2000)
 }
 
 /// The number of points in a box whose grid holds all of them.

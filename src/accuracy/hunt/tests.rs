@@ -103,3 +103,14 @@ fn a_failing_range_is_followed_across_magnitudes() {
     assert!((edge..1.04 * edge).contains(&extent.from.to_f64()), "{}", extent.from);
     assert_eq!(extent.to, 1e12);
 }
+
+#[test]
+fn a_costly_model_gets_fewer_samples() {
+    let samples = |inputs: &str| {
+        let query = Query::new(&Model::builtin("erlang-b").unwrap());
+        let region = query.region(&inputs.parse().unwrap()).unwrap();
+        super::usual_samples(&query, &region, &HuntOptions::default())
+    };
+    let boxes = ["servers=100", "servers=10^6", "servers=10^9"];
+    assert_eq!(boxes.map(|servers| samples(&format!("{servers} load=1..2"))), [2000, 100, 8]);
+}

@@ -62,7 +62,7 @@ impl Definition {
         let main =
             sources.first().ok_or_else(|| Error::malformed("`definition` has no sources"))?;
         match self.kind {
-            OriginKind::Formula => model_file::from_formula(main.text(), &self.inputs(), limits),
+            OriginKind::Formula => model_file::formula_model(main.text(), &self.inputs(), limits),
             OriginKind::ModelFile => model_file::from_source(main, &self.inputs(), limits),
             OriginKind::Chain => chain::from_sources(&sources, &self.inputs(), limits),
         }

@@ -33,8 +33,18 @@ pub(crate) fn from_source(source: &Source, inputs: &Inputs, limits: &Limits) -> 
     finish(draft, Origin::new(OriginKind::ModelFile, vec![source.clone()], inputs), limits)
 }
 
-/// The model that a one-line formula makes.
-pub(crate) fn from_formula(formula: &str, inputs: &Inputs, limits: &Limits) -> Result<Model> {
+/// The model that a one-line formula makes, as with `--expr`. Its output is `value`.
+///
+/// ```
+/// use exactq::formats::formula_model;
+/// use exactq::{Limits, Query};
+///
+/// let inputs = "r=1/2 K=2".parse()?;
+/// let query = Query::new(&formula_model("(1-r)*r^K/(1-r^(K+1))", &inputs, &Limits::default())?);
+/// assert_eq!(exactq::eval(&query, &query.point(&inputs)?, 6)?.outputs[0].text(), "0.142857");
+/// # Ok::<(), exactq::Error>(())
+/// ```
+pub fn formula_model(formula: &str, inputs: &Inputs, limits: &Limits) -> Result<Model> {
     let source = Source::new("--expr", formula);
     check_size(&source, limits)?;
     let draft = formula::read(&source, inputs, limits)?;

@@ -37,11 +37,17 @@ pub(super) fn wants_more<S: Real>(job: &Job<'_, S>, outputs: &Outputs<S>) -> boo
         .any(|output| job.wants(&output.name) && !is_settled(&output.name))
 }
 
-/// Fails at once for a scalar that cannot round.
+/// Fails at once for a scalar that cannot round, or that is far finer than any grid.
 pub(super) fn check_scalar<S: Real>(cx: &S::Context) -> Result<()> {
-    S::precision(cx).map(drop).ok_or_else(|| {
-        Error::undecided("the diffusion needs exp and erfc, so it has no exact value")
-    })
+    const MOST_PRECISION: u32 = 640;
+    match S::precision(cx) {
+        None => Err(Error::undecided("the diffusion needs exp and erfc, so it has no exact value")),
+        Some(bits) if bits > MOST_PRECISION => {
+            Err(Error::undecided("no grid for the diffusion is fine enough for that precision")
+                .with_help("ask for at most 100 digits"))
+        }
+        Some(_) => Ok(()),
+    }
 }
 
 /// The upper end of an enclosure's magnitude; infinite if it has none.

@@ -65,7 +65,8 @@ impl<'a, S: Real> Kernel<'a, S> {
         let System { drift, spread, gamma, rules, is_literal, .. } = self.system;
         S::step(self.cx, "(3): the image term", None);
         let b = self.standardised(sum.clone() + drift);
-        let peak = if *is_literal { self.normal(&b) / spread } else { self.direct(sum) };
+        let centre = if *is_literal { b.clone() } else { self.standardised(sum - drift) };
+        let peak = self.normal(&centre) / spread;
         match rules.boundary {
             Boundary::Absorbing => -peak,
             Boundary::Reflecting if *is_literal => peak - self.normal_tail(b) * gamma,

@@ -17,6 +17,8 @@ use crate::scalar::{Bits, Comparison, Interval, Scalar};
 const MOST_NODES: u32 = 200;
 /// Fewer bits than this are not worth reporting.
 const LEAST_BITS: u32 = 20;
+/// More bits than this would take the bounds out of the range of doubles.
+const MOST_BITS: u32 = 400;
 /// Bits beyond the goal, for probabilities well below 1 and for a rounding that is close.
 const GUARD_BITS: u32 = 14;
 /// A run of fewer products than this takes more bits, for the sake of tiny probabilities.
@@ -52,8 +54,10 @@ fn best(range: std::ops::Range<f64>, count: u32, cost: impl Fn(f64) -> f64) -> (
 impl Plan {
     /// The plan for `goal` correct bits, or for as many as the limits allow.
     pub fn within(system: &System<f64>, free: f64, goal: u32, limits: &Limits) -> Result<Self> {
-        let wanted = goal.saturating_add(GUARD_BITS).clamp(LEAST_BITS, 1000);
-        let more = (wanted..=2 * wanted).step_by(4).map(|bits| Self::new(system, free, bits));
+        let wanted = goal.saturating_add(GUARD_BITS).clamp(LEAST_BITS, MOST_BITS);
+        let more = (wanted..=MOST_BITS.min(2 * wanted))
+            .step_by(4)
+            .map(|bits| Self::new(system, free, bits));
         let cheap = more
             .take_while(|plan| plan.products() <= CHEAP_PRODUCTS && plan.check(limits).is_ok())
             .last();
@@ -97,7 +101,11 @@ impl Plan {
         let panels_per_block = ((container / (4.0 * spread)).ceil() as u64).max(1);
         let width = container / panels_per_block as f64;
         let error = |nodes| {
-            best(1.25..64.0, 60, |rho| bounds::quadrature(system, &width, nodes, &rho, &()))
+            // A bound of 0 comes from an underflow in one factor, and the product may be huge.
+            best(1.25..64.0, 60, |rho| match bounds::quadrature(system, &width, nodes, &rho, &()) {
+                0.0 => f64::INFINITY,
+                bound => bound,
+            })
         };
         let nodes =
             (2..MOST_NODES).find(|&nodes| error(nodes).1.ln() <= -loss).unwrap_or(MOST_NODES);

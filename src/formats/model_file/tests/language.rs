@@ -121,7 +121,7 @@ fn a_real_exponent_counts_in_the_condition_number() {
 #[test]
 fn a_name_is_an_integer_where_the_formula_or_its_value_says_so() {
     let is_integer = |text: &str, value: &str| {
-        let model = from_formula(text, &Inputs::new().with("n", value), &Limits::default());
+        let model = formula_model(text, &Inputs::new().with("n", value), &Limits::default());
         model.unwrap().spec().find_parameter("n").unwrap().kind == Kind::Integer
     };
     for value in ["3", "1e3", "1..20", "0..10:6", "1..1000:4:log"] {

@@ -7,7 +7,7 @@ mod toml_file;
 
 use rug::Rational;
 
-use super::{from_formula, from_source};
+use super::{formula_model, from_source};
 use crate::models::testing::Case;
 use crate::scalar::FloatFormat;
 use crate::{Error, Inputs, Limits, Model, Query, Result, Source};
@@ -19,7 +19,7 @@ fn at(model: &Model, inputs: &Inputs, limits: &Limits) -> Result<Case> {
 
 fn formula_within(text: &str, inputs: &str, limits: &Limits) -> Result<Case> {
     let inputs = inputs.parse()?;
-    at(&from_formula(text, &inputs, limits)?, &inputs, limits)
+    at(&formula_model(text, &inputs, limits)?, &inputs, limits)
 }
 
 fn formula(text: &str, inputs: &str) -> Case {
