@@ -136,11 +136,12 @@ pub(super) fn count(text: &str) -> Result<u64, String> {
 impl Args for Limits {
     fn augment_args(command: Command) -> Command {
         command.args(Limit::ALL.iter().map(|limit| {
+            let help = format!("{} [default: {}]", limit.about(), limit.default_value());
             Arg::new(limit.flag())
                 .long(limit.flag())
                 .value_name("N")
                 .value_parser(count)
-                .help(format!("{} [default: {}]", limit.about(), limit.default_value()))
+                .long_help(help)
                 .help_heading("Limits")
                 .hide_short_help(true)
                 .global(true)

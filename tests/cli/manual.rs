@@ -126,6 +126,7 @@ fn every_command_has_an_example_a_man_section_and_completions() {
     assert!(commands.len() >= 14, "{commands:?}");
     let (man, completions) =
         (exactq("man").exits(0).stdout, exactq("completions fish").exits(0).stdout);
+    assert!(exactq::Limit::ALL.iter().all(|limit| man.contains(limit.about())));
     for command in commands {
         let help = exactq(&format!("{command} --help")).exits(0).stdout;
         let example = help.split_once("Example").map_or("", |(_, example)| example);

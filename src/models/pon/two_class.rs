@@ -67,6 +67,29 @@ struct Region<'a, S: Scalar> {
     job: &'a Job<'a, S>,
 }
 
+/// (6) with no division, for s `wavelengths` per ONU and the `overhead` ratio r.
+fn is_stable<S: Scalar>(
+    wavelengths: &S,
+    overhead: &S,
+    mean: S,
+    most: &S,
+    cx: &S::Context,
+) -> Option<bool> {
+    let margin = S::one(cx) - (S::one(cx) + overhead) * most;
+    let product = (wavelengths.clone() - mean) * &margin;
+    let coupled = (S::one(cx) - wavelengths) * overhead * most;
+    all([is_positive(&margin, cx), less(&coupled, &product)])
+}
+
+/// Whether `class` is stable while the other is silent, by the exact inputs.
+fn is_stable_alone(point: &Point, class: usize) -> Result<Option<bool>> {
+    let (first, load) = (point.number("share")?, &point.numbers("loads")?[class]);
+    let share = if class == 0 { first.clone() } else { 1 - first.clone() };
+    let (wavelengths, overhead) =
+        (point.number("wavelength_ratio")?, point.number("overhead_ratio")?);
+    Ok(is_stable(wavelengths, overhead, share * load, load, &()))
+}
+
 impl<S: Real> Region<'_, S> {
     /// 1 + r, the time that a full grant takes for each unit sent.
     fn visit(&self) -> S {
@@ -88,9 +111,7 @@ impl<S: Real> Region<'_, S> {
         let (cx, one) = (self.job.cx, S::one(self.job.cx));
         S::step(cx, "(6): y + r * x * (1 - y) / (1 - x) < s", None);
         if *self.job.form == Form::Stable && reading == Reading::Corrected {
-            let margin = one - self.visit() * most;
-            let product = (self.wavelengths.clone() - mean) * &margin;
-            return all([is_positive(&margin, cx), less(&(self.coupling() * most), &product)]);
+            return is_stable(self.wavelengths, self.overhead, mean, most, cx);
         }
         let free = one.clone() - most;
         if free.sign(cx).decided().ok()?.is_eq() {
@@ -115,7 +136,12 @@ impl<S: Real> Region<'_, S> {
     fn boundary(&self, class: usize, other: &S) -> Result<Option<S>> {
         let cx = self.job.cx;
         let taken = self.shares[1 - class].clone() * other;
-        if !decided(self.contains(taken.clone(), other, Reading::Corrected))? {
+        let is_possible = match self.contains(taken.clone(), other, Reading::Corrected) {
+            // No enclosure settles a tie, and no fraction holds the other boundary if it is irrational.
+            None => decided(is_stable_alone(self.job.point, 1 - class)?)?,
+            Some(verdict) => verdict,
+        };
+        if !is_possible {
             return Ok(None);
         }
         let others_limit = || {

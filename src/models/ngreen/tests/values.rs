@@ -190,7 +190,8 @@ fn the_ring() {
 fn the_slow_check_values() {
     let ring = |inputs| Case::new("ngreen-ring", inputs);
     assert_values(ring("stations=4"), 9, Estimated, &[("free_probability", "0.399698396")]);
-    assert_values(ring("stations=10"), 9, Estimated, &[("free_probability", "0.188549637")]);
+    // The root is 0.1885496365017, too near a tie for nine digits.
+    assert_values(ring("stations=10"), 11, Estimated, &[("free_probability", "0.188549637")]);
     assert_values(
         ring("stations=4 multicast=1"),
         9,

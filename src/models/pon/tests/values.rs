@@ -173,3 +173,14 @@ fn the_school_formula_loses_a_small_share() {
     assert_eq!(in_f64(&case, "intercept.1", 14), "0.76923076923063");
     assert_eq!(in_f64(&case.form("literal"), "intercept.1", 8), "0.76923974");
 }
+
+#[test]
+fn a_load_exactly_on_one_intercept_leaves_the_irrational_one_decided() {
+    let inputs = "share=4/5 wavelength_ratio=3/5 overhead_ratio=1/3 loads=0.5,0.1";
+    let case = Case::new("pon-two-class", inputs);
+    let evaluation = crate::eval(&case.query, &case.point, 12).unwrap();
+    assert!(evaluation.is_decided() && evaluation.get("boundary.2").is_none());
+    // The smaller root of 4x² − 17x + 9.
+    let root = (17.0 - 145.0_f64.sqrt()) / 8.0;
+    assert_eq!(evaluation.get("intercept.2").unwrap().text(), format!("{root:.12}"));
+}
