@@ -162,7 +162,10 @@ impl Truth {
 pub(super) fn undefined(name: &OutputName) -> Error {
     Error::new(
         ErrorKind::Undefined,
-        format!("`{name}` is undefined here: its formula divides by zero, or takes a root or logarithm out of range"),
+        format!(
+            "`{name}` is undefined here: its formula divides by zero, or takes a \
+             root or logarithm out of range"
+        ),
     )
     .with_help("another form may be defined at this point: `exactq models MODEL` lists them")
 }

@@ -157,7 +157,10 @@ proptest! {
         rate in fraction(0..40),
         digits in 1_u32..60,
     ) {
-        let case = Case::new("ops-plain", &format!("sources={sources} wavelengths={wavelengths} rates={rate} service_rate=1"));
+        let case = Case::new(
+            "ops-plain",
+            &format!("sources={sources} wavelengths={wavelengths} rates={rate} service_rate=1"),
+        );
         let exact = case.clone().form("literal").exact("blocking.1");
         let expected = Decimal::round(&exact, Precision::Significant(digits), Rounding::Nearest);
         prop_assert_eq!(case.digits("blocking.1", digits), expected.to_string());

@@ -191,8 +191,10 @@ mod tests {
             rounds in 0_u64..9,
         ) {
             let bits = Bits::new(127);
-            let exact = [run::<Rational>(&rows, shift, rounds, &()), derivatives(&rows, rounds, &())];
-            let enclosed = [run::<Interval>(&rows, shift, rounds, &bits), derivatives(&rows, rounds, &bits)];
+            let exact =
+                [run::<Rational>(&rows, shift, rounds, &()), derivatives(&rows, rounds, &())];
+            let enclosed =
+                [run::<Interval>(&rows, shift, rounds, &bits), derivatives(&rows, rounds, &bits)];
             for (enclosure, exact) in enclosed.concat().iter().zip(exact.concat()) {
                 prop_assert!(enclosure.contains(&exact), "{exact} is outside {enclosure:?}");
             }

@@ -263,7 +263,9 @@ proptest! {
     fn any_text_gives_a_tree_or_a_place(
         text in r"([-+*/^%!<=(),:\[\]. 019eλ−²]|\.\.|if |then |else |not |sum\(|min\(|k){0,12}",
     ) {
-        for error in [syntax(&text).err(), formula(&text).err(), value(&text).err()].iter().flatten() {
+        for error in
+            [syntax(&text).err(), formula(&text).err(), value(&text).err()].iter().flatten()
+        {
             prop_assert!(text.contains(underlined(error)));
         }
     }

@@ -34,7 +34,8 @@ fn a_limit_sets_the_exit_code() {
 
 #[test]
 fn an_answer_below_the_range_of_a_double_is_an_underflow() {
-    let line = "certify ops-plain sources=1000 wavelengths=500 rates=1 service_rate=100 --output packet_loss --format json";
+    let line = "certify ops-plain sources=1000 wavelengths=500 rates=1 service_rate=100 \
+                --output packet_loss --format json";
     let output = exactq(line).exits(0).json()["outputs"]["packet_loss.1"].take();
     assert_eq!(output["value"], "6.5124551788329536e-706");
     assert_eq!(

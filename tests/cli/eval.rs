@@ -20,7 +20,8 @@ fn certified_digits_in_every_format() {
 #[test]
 fn each_scalar_says_what_it_knows() {
     let output = |scalar: &str| {
-        exactq(&format!("{SMALL} --scalar {scalar} --format json")).exits(0).json()["outputs"]["blocking.1"].take()
+        let run = exactq(&format!("{SMALL} --scalar {scalar} --format json")).exits(0);
+        run.json()["outputs"]["blocking.1"].take()
     };
     for scalar in ["rational", "bigrational"] {
         assert_eq!(

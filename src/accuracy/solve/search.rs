@@ -219,7 +219,9 @@ impl Search<'_> {
         let best_status = if has_least || reaches_both_ends {
             Status::Proved
         } else {
-            notes.push("the range has an open end, and the values shown are the outermost that were judged".to_owned());
+            let note = "the range has an open end, and the values shown are the outermost that \
+                        were judged";
+            notes.push(note.to_owned());
             Status::Estimated
         };
         let is_exhaustive = end(&self.range.upper).is_some_and(|most| self.tried_all_to(most));

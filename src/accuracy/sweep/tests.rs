@@ -49,7 +49,11 @@ proptest! {
     #![proptest_config(config(40))]
 
     #[test]
-    fn a_replayed_row_is_the_general_one(grid in proptest::sample::select(&GRIDS), digits in 1_u32..=18, start in 0_u64..280) {
+    fn a_replayed_row_is_the_general_one(
+        grid in proptest::sample::select(&GRIDS),
+        digits in 1_u32..=18,
+        start in 0_u64..280,
+    ) {
         rows_replayed(&sweep(grid.0, grid.1, digits), start..start + 20);
     }
 }

@@ -21,8 +21,10 @@ macro_rules! paper {
 }
 
 pub(super) const PAPERS: &[Files] = &[
-    paper!("ops": "paper.toml", "table1.csv", "table2.csv", "table3.csv", "table4.csv", "table5.csv", "table6.csv"),
-    paper!("mpls": "paper.toml", "table1.csv", "table2.csv", "table3.csv", "table4.csv", "table5.csv", "table6.csv"),
+    paper!("ops": "paper.toml", "table1.csv", "table2.csv", "table3.csv",
+        "table4.csv", "table5.csv", "table6.csv"),
+    paper!("mpls": "paper.toml", "table1.csv", "table2.csv", "table3.csv",
+        "table4.csv", "table5.csv", "table6.csv"),
     paper!("pon": "paper.toml"),
     paper!("survivability": "paper.toml"),
     paper!("ngreen": "paper.toml", "table1.csv"),

@@ -149,7 +149,8 @@ proptest! {
     fn doubles_keep_their_relative_accuracy_on_stiff_chains(sample in irreducible(10, 12)) {
         let chain = sample.chain();
         let exact = chain.stationary(&sample.rates, &());
-        for (float, exact) in chain.stationary::<f64>(&sample.rates_in(&()), &()).iter().zip(exact) {
+        for (float, exact) in chain.stationary::<f64>(&sample.rates_in(&()), &()).iter().zip(exact)
+        {
             let error = (Rational::from_f64(*float).unwrap() / exact - 1_u32).abs();
             // The argument for the enclosures allows about n³ roundings.
             prop_assert!(error < 1000.0 * f64::EPSILON);

@@ -46,8 +46,12 @@ proptest! {
         let (load, states) = (load >> shift, from..from + length);
         let sources = sources.map(|idle| from + idle);
         let exact_sources = sources.map(Rational::from);
-        let exact = shares(Traffic { load: &load, sources: exact_sources.as_ref() }.weights(states.clone(), &()));
-        let Some(weights) = mode::enclose(Interval::rational(&load, &Bits::new(bits)), sources, states) else {
+        let exact = shares(
+            Traffic { load: &load, sources: exact_sources.as_ref() }.weights(states.clone(), &()),
+        );
+        let Some(weights) =
+            mode::enclose(Interval::rational(&load, &Bits::new(bits)), sources, states)
+        else {
             prop_assert!(bits < 16, "declined at {bits} bits");
             return Ok(());
         };

@@ -90,9 +90,12 @@ proptest! {
         rate in fraction(1..9),
     ) {
         let (capacity, arrivals) = (servers + places, ratio * servers * &rate);
-        let case = Case::new("mmck", &format!(
-            "arrival_rate={arrivals} service_rate={rate} servers={servers} capacity={capacity}"
-        ));
+        let case = Case::new(
+            "mmck",
+            &format!(
+                "arrival_rate={arrivals} service_rate={rate} servers={servers} capacity={capacity}"
+            ),
+        );
         assert_consistent(&case);
         let mean = |reward: &dyn Fn(u64) -> u64| mean(&case, capacity, reward);
         prop_assert_eq!(case.exact("empty"), mean(&|n| (n == 0).into()));
@@ -124,11 +127,19 @@ proptest! {
     ) {
         let (demands, servers): (Vec<_>, Vec<_>) = stations.into_iter().unzip();
         prop_assume!(think_time > 0 || demands.iter().any(|demand| *demand > 0));
-        let case = Case::new("closed-network", &format!(
-            "jobs={jobs} demands={} servers={} think_time={think_time}", list(demands), list(servers)
-        ));
+        let case = Case::new(
+            "closed-network",
+            &format!(
+                "jobs={jobs} demands={} servers={} think_time={think_time}",
+                list(demands),
+                list(servers)
+            ),
+        );
         assert_consistent(&case);
-        prop_assert_eq!((case.exact("response_time") + think_time) * case.exact("throughput"), jobs);
+        prop_assert_eq!(
+            (case.exact("response_time") + think_time) * case.exact("throughput"),
+            jobs
+        );
     }
 }
 

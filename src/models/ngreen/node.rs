@@ -22,7 +22,8 @@ impl Formula for Node {
             "probability that a container is free",
             Domain::above(0).and_at_most(1),
         );
-        let slots = "the slot to report; if absent the stationary law, or slot 25 where the equations lose probability";
+        let slots = "the slot to report; if absent the stationary law, or slot 25 where the \
+                     equations lose probability";
         let initial =
             "content at the start of slot 1; if absent 0, or one packet with the printed kernel";
         let spec = declaration::spec(
@@ -122,7 +123,8 @@ fn check_rules(point: &Point, rules: &Rules, is_fit: bool) -> Result<()> {
     if rules.slots.is_none() && *free <= needed {
         let (free, needed) = (spell(free), spell(&needed));
         return Err(Error::domain(format!(
-            "the queue is unstable: a stationary law needs pL > βΔ, so `free_probability` above {needed}, not {free}"
+            "the queue is unstable: a stationary law needs pL > βΔ, so `free_probability` \
+             above {needed}, not {free}"
         ))
         .with_help("`slots` gives the law after that many slots"));
     }

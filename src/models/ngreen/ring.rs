@@ -98,8 +98,10 @@ impl Formula for Ring {
         .output(
             OutputSpec::new("free_probability", "probability that a container is free").symbol("p"),
         );
+        let corrected = "the root of (18) at which the queue is stable; the printed kernel has \
+                         no stationary law";
         declaration::with_outputs(declaration::with_parameters(spec, "0.1"), OutputSpec::on_request)
-            .reading(Reading::Corrected, "the root of (18) at which the queue is stable; the printed kernel has no stationary law")
+            .reading(Reading::Corrected, corrected)
     }
 
     fn validate(&self, point: &Point) -> Result<()> {
@@ -108,8 +110,13 @@ impl Formula for Ring {
         if needed < 1 {
             return Ok(());
         }
-        Err(Error::domain(format!("the ring has no root with a stable queue: (κ + 1)βΔ/L must be below 1, not {}", spell(&needed)))
-            .with_help("κ is `stations`/2, or `stations` with multicast; βΔ is `arrival_rate` × `mean_size` × `slot`"))
+        let message = format!(
+            "the ring has no root with a stable queue: (κ + 1)βΔ/L must be below 1, not {}",
+            spell(&needed)
+        );
+        let help = "κ is `stations`/2, or `stations` with multicast; βΔ is `arrival_rate` × \
+                    `mean_size` × `slot`";
+        Err(Error::domain(message).with_help(help))
     }
 
     fn cost(&self, query: &Query, point: &Point) -> Result<Cost> {

@@ -123,16 +123,34 @@ proptest! {
 
     /// At most five roundings a wavelength, and as many again for the error in the load.
     #[test]
-    fn the_stable_form_loses_a_few_ulps_a_step(settings in settings(), wavelengths in 1_u64..300, scale in -900_i32..900) {
+    fn the_stable_form_loses_a_few_ulps_a_step(
+        settings in settings(),
+        wavelengths in 1_u64..300,
+        scale in -900_i32..900,
+    ) {
         let scaled = |rate: &Rational| rate.clone() << scale;
         let rates = settings.rates.iter().map(scaled).collect();
-        let large = Settings { sources: 3 * wavelengths, wavelengths, rates, service_rate: scaled(&settings.service_rate), ..settings };
-        let large = Settings { reserved: large.reserved.iter().map(|t| t % wavelengths).collect(), ..large };
+        let large = Settings {
+            sources: 3 * wavelengths,
+            wavelengths,
+            rates,
+            service_rate: scaled(&settings.service_rate),
+            ..settings
+        };
+        let large = Settings {
+            reserved: large.reserved.iter().map(|t| t % wavelengths).collect(),
+            ..large
+        };
         let tolerance = Tolerance::default().with_max_ulps(10 * (wavelengths + 4));
         let options = CertifyOptions { condition: false, tolerance, ..CertifyOptions::default() };
         for model in MODELS {
             let case = large.case(model).form("stable").outputs(&["blocking"]);
-            prop_assert_eq!(certify(&case.query, &case.point, &options).unwrap().passes(), Some(true), "{}", model);
+            prop_assert_eq!(
+                certify(&case.query, &case.point, &options).unwrap().passes(),
+                Some(true),
+                "{}",
+                model
+            );
         }
     }
 }

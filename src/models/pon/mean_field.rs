@@ -126,17 +126,45 @@ impl Formula for MeanField {
                 .symbol("θ"),
             )
             .output(shared::capacity());
+        let overhead_share = "share of the wavelengths' time that goes to overhead";
+        let saturated_vacation = "the vacation once saturated queues are held to their grants";
+        let demand = "left side of (6), which must be below `wavelengths`";
+        let idle_at_limit = "idle transmitters at that vacation, which must exceed T − L";
         shared::sharing_outputs(spec)
-            .output(OutputSpec::new("overhead_share", "share of the wavelengths' time that goes to overhead"))
-            .output(time("saturated_vacation", "the vacation once saturated queues are held to their grants").on_request())
-            .output(time("cycle_time", "mean time between visits to ONU I").symbol("C").indexed("I").on_request())
-            .output(OutputSpec::new("demand", "left side of (6), which must be below `wavelengths`").unit("wavelengths").on_request())
-            .output(time("vacation_limit", "the vacation at which the first queue saturates").symbol("θ*").on_request())
-            .output(OutputSpec::new("idle_at_limit", "idle transmitters at that vacation, which must exceed T − L").symbol("V(θ*)").on_request())
-            .reading(Reading::Corrected, "(3)-(5) within their domain, for any number of transmitters, and the true saturated set")
-            .reading(Reading::Printed, "(3)-(6) with no domain, one transmitter in (3) and (4), and the rule of section 4.3")
-            .form(Form::Stable, "the test that needs no θ, and quadratics solved without cancellation")
-            .form(Form::Literal, "(6) or (5), sums taken one ONU at a time, and the school formula for quadratics")
+            .output(OutputSpec::new("overhead_share", overhead_share))
+            .output(time("saturated_vacation", saturated_vacation).on_request())
+            .output(
+                time("cycle_time", "mean time between visits to ONU I")
+                    .symbol("C")
+                    .indexed("I")
+                    .on_request(),
+            )
+            .output(OutputSpec::new("demand", demand).unit("wavelengths").on_request())
+            .output(
+                time("vacation_limit", "the vacation at which the first queue saturates")
+                    .symbol("θ*")
+                    .on_request(),
+            )
+            .output(OutputSpec::new("idle_at_limit", idle_at_limit).symbol("V(θ*)").on_request())
+            .reading(
+                Reading::Corrected,
+                "(3)-(5) within their domain, for any number of transmitters, and the true \
+                 saturated set",
+            )
+            .reading(
+                Reading::Printed,
+                "(3)-(6) with no domain, one transmitter in (3) and (4), and the rule of \
+                 section 4.3",
+            )
+            .form(
+                Form::Stable,
+                "the test that needs no θ, and quadratics solved without cancellation",
+            )
+            .form(
+                Form::Literal,
+                "(6) or (5), sums taken one ONU at a time, and the school formula for \
+                 quadratics",
+            )
     }
 
     fn validate(&self, point: &Point) -> Result<()> {

@@ -226,7 +226,8 @@ proptest! {
              nodes={nodes},2 paths={paths} loss_measure={measure} path_factor={factor} \
              propagation=1/7 loss_threshold=1/5 delay_threshold=1/2"
         ));
-        let case = case.reading(if is_printed { "printed" } else { "corrected" }).outputs(&EVERY_OUTPUT);
+        let case =
+            case.reading(if is_printed { "printed" } else { "corrected" }).outputs(&EVERY_OUTPUT);
         case.assert_forms_agree();
         prop_assert!((Rational::new()..=Rational::from(1)).contains(&case.exact("survivability")));
     }

@@ -192,7 +192,10 @@ impl Report for TableCheck {
             });
             merged([cell_json(&checked.cell, &self.file), own])
         };
-        let finding = |finding: &Finding| json!({ "causes": explanations_json(&finding.causes), "cells": finding.cells });
+        let finding = |finding: &Finding| {
+            let causes = explanations_json(&finding.causes);
+            json!({ "causes": causes, "cells": finding.cells })
+        };
         let rest = json!({
             "columns": self.columns.iter().cloned().collect::<Value>(),
             "ignored_columns": self.ignored_columns,

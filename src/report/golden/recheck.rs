@@ -85,7 +85,10 @@ impl Report for Recheck {
     }
 
     fn json(&self) -> Value {
-        let discrepancy = |found: &Discrepancy| json!({ "place": found.place, "verdict": verdict(found), "message": found.message });
+        let discrepancy = |found: &Discrepancy| {
+            let Discrepancy { place, message, .. } = found;
+            json!({ "place": place, "verdict": verdict(found), "message": message })
+        };
         json!({
             "file": self.file,
             "kind": self.kind,

@@ -84,7 +84,8 @@ pub(super) fn json(audit: &Audit) -> Value {
 
 /// One row for each cell, then one for each finding on a claim.
 pub(super) fn csv(audit: &Audit) -> String {
-    let header = "paper,table,inputs,output,unit,printed,value,verdict,deviation,value_with_errata,verdict_with_errata,erratum,as_recorded";
+    let header = "paper,table,inputs,output,unit,printed,value,verdict,deviation,\
+                  value_with_errata,verdict_with_errata,erratum,as_recorded";
     let mut rows = Table::new(header.split(','));
     rows.extend(cells(audit).map(|(paper, table, cell)| {
         let with_errata = cell

@@ -65,29 +65,48 @@ proptest! {
         samples in prop::collection::vec([0..=1009, 0..=1009], 4),
     ) {
         let proof = Proof::new(format);
-        let inputs = ranges.iter().map(|(low, high)| ErrorBound::real_input("x", low, high, &proof));
+        let inputs =
+            ranges.iter().map(|(low, high)| ErrorBound::real_input("x", low, high, &proof));
         let bounds = run(&program, inputs.collect(), &proof);
         // A float is not run past its first obstacle, where a function may be very slow.
         let bounded = bounds.iter().take_while(|value| value.claim.is_ok()).count();
         let program = program[..bounded - 2].to_vec();
         let bits = Bits::new(400);
         for shares in samples.into_iter().chain([[0, 1009], [1009, 0]]) {
-            let floats: Vec<Machine> = ranges.iter().zip(shares).map(|((low, high), share)| {
-                Machine::rational(&((high.clone() - low) * share / 1009 + low), &format)
-            }).collect();
+            let floats: Vec<Machine> = ranges
+                .iter()
+                .zip(shares)
+                .map(|((low, high), share)| {
+                    Machine::rational(&((high.clone() - low) * share / 1009 + low), &format)
+                })
+                .collect();
             let exact = floats.iter().map(|x| Interval::point(x.to_float()).with_bits(bits));
             let truths = run(&program, exact.collect(), &bits);
-            for ((float, truth), bound) in run(&program, floats, &format).iter().zip(truths).zip(&bounds) {
+            for ((float, truth), bound) in
+                run(&program, floats, &format).iter().zip(truths).zip(&bounds)
+            {
                 let (float, claim) = (float.to_float(), bound.claim().unwrap());
-                prop_assert!(float.is_finite() && super::grain_of(&float) >= claim.grain, "{float}, {claim:?}");
+                prop_assert!(
+                    float.is_finite() && super::grain_of(&float) >= claim.grain,
+                    "{float}, {claim:?}"
+                );
                 let float = Interval::point(float);
-                prop_assert!(matches!(claim.with_floats().compare(&float), Comparison::Undecided | Comparison::Equal));
+                prop_assert!(matches!(
+                    claim.with_floats().compare(&float),
+                    Comparison::Undecided | Comparison::Equal
+                ));
                 if truth.bounds().is_none() {
                     continue;
                 }
                 let error = Deviation::between(&float, &truth, format);
-                for (error, bound) in [(error.relative_error, bound.relative_bound()), (error.ulps, bound.ulps_bound())] {
-                    prop_assert!(bound.as_ref().map_or(true, |bound| error.least <= *bound), "{error:?} > {bound:?}");
+                for (error, bound) in [
+                    (error.relative_error, bound.relative_bound()),
+                    (error.ulps, bound.ulps_bound()),
+                ] {
+                    prop_assert!(
+                        bound.as_ref().map_or(true, |bound| error.least <= *bound),
+                        "{error:?} > {bound:?}"
+                    );
                 }
             }
         }

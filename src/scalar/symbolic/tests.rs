@@ -66,7 +66,11 @@ proptest! {
     }
 
     #[test]
-    fn a_planted_factor_divides_the_gcd(common in polynomial(), a in polynomial(), b in polynomial()) {
+    fn a_planted_factor_divides_the_gcd(
+        common in polynomial(),
+        a in polynomial(),
+        b in polynomial(),
+    ) {
         let budget = Budget::new(Limits::default());
         let [left, right] = [a, b].map(|own| own.times(&common, &budget).unwrap());
         let found = gcd(&left, &right, &budget).unwrap().unwrap();

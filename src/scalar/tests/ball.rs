@@ -34,10 +34,16 @@ proptest! {
         closeness in proptest::option::of(0_u32..130),
     ) {
         let x = x << x_scale;
-        let y = closeness.map_or(y.clone() << y_scale, |bits| x.clone() + (x.clone() >> bits) * y.fract_floor(rug::Integer::new()).0);
+        let y = closeness.map_or(y.clone() << y_scale, |bits| {
+            x.clone() + (x.clone() >> bits) * y.fract_floor(rug::Integer::new()).0
+        });
         let (a, b) = (Ball::rational(&x), Ball::rational(&y));
         let difference = x.clone() - &y;
-        prop_assert!(holds(a + b, &(x.clone() + &y)) && holds(a - b, &difference) && holds(a * b, &(x.clone() * &y)));
+        prop_assert!(
+            holds(a + b, &(x.clone() + &y))
+                && holds(a - b, &difference)
+                && holds(a * b, &(x.clone() * &y))
+        );
         prop_assert!(holds((a - b) * b, &(difference.clone() * &y)));
         for (divisor, exact) in [(b, y), (a - b, difference)] {
             match exact.is_zero() {
@@ -58,7 +64,10 @@ proptest! {
         let ball = Ball::rational(&value);
         for count in [1, digits.digits(), 17] {
             let expected = Decimal::round(&value, Precision::Significant(count), Rounding::Nearest);
-            prop_assert!(rounded(ball, count).is_none_or(|found| found == expected), "{ball:?} at {count} digits");
+            prop_assert!(
+                rounded(ball, count).is_none_or(|found| found == expected),
+                "{ball:?} at {count} digits"
+            );
         }
         prop_assert!(ball.nearest_double().is_none_or(|found| found == nearest_f64(&value)));
     }

@@ -18,14 +18,24 @@ proptest! {
         digits in 1_u32..25,
     ) {
         let expected: Decimal = format!("{value:.*e}", digits as usize - 1).parse().unwrap();
-        prop_assert_eq!(&Decimal::round(&Rational::from_f64(value).unwrap(), Significant(digits), Nearest), &expected);
+        prop_assert_eq!(
+            &Decimal::round(&Rational::from_f64(value).unwrap(), Significant(digits), Nearest),
+            &expected
+        );
         prop_assert_eq!(expected.digits(), digits);
         prop_assert_eq!(&expected.to_string().parse::<Decimal>().unwrap(), &expected);
     }
 
     #[test]
-    fn a_spelling_reads_back_as_its_value(numerator: i64, cut in 0_u32..64, twos in -90_i32..90, fives in 0_u32..40, other in 1_u32..4) {
-        let value = (Rational::from(numerator >> cut) << twos) / Rational::from(5).pow(fives) / other;
+    fn a_spelling_reads_back_as_its_value(
+        numerator: i64,
+        cut in 0_u32..64,
+        twos in -90_i32..90,
+        fives in 0_u32..40,
+        other in 1_u32..4,
+    ) {
+        let value =
+            (Rational::from(numerator >> cut) << twos) / Rational::from(5).pow(fives) / other;
         let source = crate::Source::new("", spell(&value));
         prop_assert_eq!(crate::expr::constant(&source, &crate::Limits::default()).unwrap(), value);
     }
@@ -40,7 +50,11 @@ proptest! {
     }
 
     #[test]
-    fn a_float_at_any_exponent_rounds_as_its_fraction(value in any_rational(), shift in -6000_i32..6000, digits in 1_u32..30) {
+    fn a_float_at_any_exponent_rounds_as_its_fraction(
+        value in any_rational(),
+        shift in -6000_i32..6000,
+        digits in 1_u32..30,
+    ) {
         let float = Float::with_val(70, value) << shift;
         for precision in [Significant(digits), LastPlace(5 - i64::from(digits))] {
             for rounding in [Nearest, TowardZero, Down, Up] {

@@ -15,11 +15,14 @@ proptest! {
     #![proptest_config(config(40))]
 
     #[test]
-    fn derivatives_match_a_central_difference(x in fraction(1..60).prop_filter("a kink", |x| *x != 1)) {
+    fn derivatives_match_a_central_difference(
+        x in fraction(1..60).prop_filter("a kink", |x| *x != 1),
+    ) {
         let bits = Bits::new(400);
         let x = Float::rational(&x, &bits);
         let step = Float::one(&bits) >> 100_u32;
-        let difference = (tangle(&(x.clone() + &step), &bits) - tangle(&(x.clone() - &step), &bits)) / step / 2;
+        let difference =
+            (tangle(&(x.clone() + &step), &bits) - tangle(&(x.clone() - &step), &bits)) / step / 2;
         let derivative = tangle(&Dual::variable(x, &bits), &bits).derivative().cloned().unwrap();
         // The difference is off by about the square of the step.
         prop_assert!(Float::abs(derivative - difference) << 180_u32 < 1);

@@ -25,13 +25,17 @@ proptest! {
 
     #[test]
     fn every_result_contains_the_exact_one(program in Program::any(), bits in any_bits()) {
-        for (enclosure, exact) in program.run::<Interval>(&bits).iter().zip(program.run::<Exact>(&u64::MAX)) {
+        for (enclosure, exact) in
+            program.run::<Interval>(&bits).iter().zip(program.run::<Exact>(&u64::MAX))
+        {
             match exact.to_rational() {
                 Ok(value) => prop_assert!(
                     enclosure.contains(&value) || enclosure.fault() == Some(Fault::Unknown),
                     "{value} is outside {enclosure:?}"
                 ),
-                Err(_) => prop_assert!(enclosure.bounds().is_none(), "{enclosure:?} encloses no value"),
+                Err(_) => {
+                    prop_assert!(enclosure.bounds().is_none(), "{enclosure:?} encloses no value")
+                }
             }
         }
     }
@@ -52,9 +56,13 @@ proptest! {
     fn functions_contain_a_much_finer_float(x in fraction(-200..200), bits in any_bits()) {
         let fine = Bits::new(600);
         let floats = functions(&Float::rational(&x, &fine), &fine);
-        for (enclosure, float) in functions(&Interval::rational(&x, &bits), &bits).iter().zip(floats) {
+        for (enclosure, float) in
+            functions(&Interval::rational(&x, &bits), &bits).iter().zip(floats)
+        {
             match float.to_rational() {
-                Some(value) => prop_assert!(enclosure.contains(&value), "{value} is outside {enclosure:?}"),
+                Some(value) => {
+                    prop_assert!(enclosure.contains(&value), "{value} is outside {enclosure:?}")
+                }
                 None => prop_assert_eq!(enclosure.fault(), Some(Fault::Undefined)),
             }
         }

@@ -18,7 +18,12 @@ proptest! {
     #![proptest_config(config(200))]
 
     #[test]
-    fn an_enclosure_holds_the_zero_and_is_tight(root in fraction(1..99), shift in 0_u32..300, degree in 1_u64..9, bits in 8_u32..300) {
+    fn an_enclosure_holds_the_zero_and_is_tight(
+        root in fraction(1..99),
+        shift in 0_u32..300,
+        degree in 1_u64..9,
+        bits in 8_u32..300,
+    ) {
         let root = root >> shift;
         let enclosure: Interval = nth_root(&root.power(degree, &()), degree, &Bits::new(bits));
         prop_assert!(enclosure.contains(&root));

@@ -198,7 +198,8 @@ proptest! {
 
     #[test]
     fn both_languages_compute_what_rust_computes(sample in samples()) {
-        let toml = format!("[parameters]\nx = 0.1\ny = '7/3'\n[outputs]\nvalue = '{}'", sample.infix);
+        let toml =
+            format!("[parameters]\nx = 0.1\ny = '7/3'\n[outputs]\nvalue = '{}'", sample.infix);
         let fpcore = format!("(FPCore (x y) {})", sample.prefix);
         for case in [file(&toml, ""), file(&fpcore, "x=0.1 y=7/3")] {
             let float = in_f64(&case);

@@ -24,19 +24,32 @@ proptest! {
         (slots, case, initial) in (proptest::option::of(1_u64..12), 1..=2, 0_u32..20),
         (bits, fewer_blocks) in (4_u32..20, 0_u64..3),
     ) {
-        let transient = slots.map_or(String::new(), |slots| format!("slots={slots} case={case} initial={initial}"));
+        let transient = slots
+            .map_or(String::new(), |slots| format!("slots={slots} case={case} initial={initial}"));
         let inputs = format!("mean_size={size}/10 gap_scv={variation}/2 {transient}");
-        let (rough, chance, precision) = (system::<f64>(&inputs, &()), f64::from(free) / 8.0, &Bits::new(64));
+        let (rough, chance, precision) =
+            (system::<f64>(&inputs, &()), f64::from(free) / 8.0, &Bits::new(64));
         let mut plan = Plan::new(&rough, chance, bits);
         plan.blocks = plan.blocks.saturating_sub(fewer_blocks).max(1);
         let free = Interval::integer(free, precision) / Interval::integer(8, precision);
-        let bound = plan.proved_error(&system(&inputs, precision), &free, precision).unwrap().approximate().unwrap().to_f64();
+        let bound = plan
+            .proved_error(&system(&inputs, precision), &free, precision)
+            .unwrap()
+            .approximate()
+            .unwrap()
+            .to_f64();
 
-        let (crude, fine) = (blocks(&rough, chance, &plan), blocks(&rough, chance, &Plan::new(&rough, chance, bits + 12)));
+        let (crude, fine) = (
+            blocks(&rough, chance, &plan),
+            blocks(&rough, chance, &Plan::new(&rough, chance, bits + 12)),
+        );
         let missing = 1.0 - crude.iter().sum::<f64>();
         prop_assert!(bound < 4.0 * 0.5_f64.powi(bits as i32), "the bound is {bound}");
         for (crude, fine) in crude.iter().zip(fine) {
-            prop_assert!(crude - bound <= fine && fine <= crude + missing + bound, "{crude} ± {bound} against {fine}");
+            prop_assert!(
+                crude - bound <= fine && fine <= crude + missing + bound,
+                "{crude} ± {bound} against {fine}"
+            );
         }
     }
 }

@@ -104,7 +104,11 @@ proptest! {
             let at = |factor: &Rational| {
                 let inputs = network.inputs(1, factor);
                 let without_grants = inputs.split_once(" grants").unwrap().0;
-                if model == "pon" { pon(&inputs) } else { Case::new(model, &format!("{without_grants} frame=50")) }
+                if model == "pon" {
+                    pon(&inputs)
+                } else {
+                    Case::new(model, &format!("{without_grants} frame=50"))
+                }
             };
             if has_value(&at(Rational::ONE), "capacity") {
                 let capacity = numbers(&at(Rational::ONE), "capacity").remove(0);
@@ -133,7 +137,10 @@ proptest! {
             transmitters: network.wavelengths,
             queues: network.onus.iter().flat_map(|onu| onu.queues.clone()).collect(),
         };
-        let (exact, pooled) = (network.case("pon-unrestricted"), Network { onus: vec![pooled], ..network }.case("pon"));
+        let (exact, pooled) = (
+            network.case("pon-unrestricted"),
+            Network { onus: vec![pooled], ..network }.case("pon"),
+        );
         for output in ["carried", "cycle_time"] {
             prop_assert_eq!(numbers(&exact, output), numbers(&pooled, output));
         }
@@ -147,11 +154,19 @@ proptest! {
         let [own, other] = loads.map(|load| Rational::from((load, 10)));
         let general = |own: &Rational| {
             let loads = list((0..5).map(|onu| if onu < first { own } else { &other }));
-            flag(&pon(&format!("onus=5 wavelengths={wavelengths} overheads={overhead} grants=1 loads={loads}")), "stable")
+            flag(
+                &pon(&format!(
+                    "onus=5 wavelengths={wavelengths} overheads={overhead} grants=1 loads={loads}"
+                )),
+                "stable",
+            )
         };
-        let case = Case::new("pon-two-class", &format!(
-            "share={first}/5 wavelength_ratio={wavelengths}/5 overhead_ratio={overhead} loads={own},{other}"
-        ));
+        let case = Case::new(
+            "pon-two-class",
+            &format!(
+                "share={first}/5 wavelength_ratio={wavelengths}/5 overhead_ratio={overhead} loads={own},{other}"
+            ),
+        );
         prop_assert_eq!(flag(&case, "stable"), general(&own));
         prop_assert_eq!(flag(&case.clone().form("literal"), "stable"), general(&own));
         prop_assert_eq!(has_value(&case, "boundary.1"), general(&Rational::new()));
@@ -163,11 +178,22 @@ proptest! {
     }
 
     #[test]
-    fn forms_agree(onus in 1..6, wavelengths in 1..4, overhead in fraction(0..4), load in fraction(0..5)) {
-        let inputs = format!("onus={onus} wavelengths={wavelengths} overheads={overhead} loads=[{load},1/9]");
+    fn forms_agree(
+        onus in 1..6,
+        wavelengths in 1..4,
+        overhead in fraction(0..4),
+        load in fraction(0..5),
+    ) {
+        let inputs = format!(
+            "onus={onus} wavelengths={wavelengths} overheads={overhead} loads=[{load},1/9]"
+        );
         for reading in ["corrected", "printed"] {
-            Case::new("pon-frame", &format!("{inputs} frame=9")).reading(reading).assert_forms_agree();
-            Case::new("pon-unrestricted", &format!("{inputs} grants=[2,1]")).reading(reading).assert_forms_agree();
+            Case::new("pon-frame", &format!("{inputs} frame=9"))
+                .reading(reading)
+                .assert_forms_agree();
+            Case::new("pon-unrestricted", &format!("{inputs} grants=[2,1]"))
+                .reading(reading)
+                .assert_forms_agree();
         }
         let case = pon(&format!("{inputs} grants=[2,1]"));
         for output in ["capacity", "carried", "saturated_vacation", "overhead_share"] {
