@@ -22,7 +22,9 @@ test: prerequisites
 	$(CARGO) clippy --locked --package exactq-fuzz --no-default-features -- -D warnings
 	$(CARGO) test --locked
 
-bench: build
+# This builds the binary too.
+bench: prerequisites
+	$(CARGO) bench --locked --no-run --bench in_process
 	sh scripts/peers.sh benches/compare.py target/release/exactq
 
 second-opinion: build

@@ -157,6 +157,7 @@ pub(crate) enum ValueSyntax {
 
 /// How the points of a range are spaced.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
+#[non_exhaustive]
 pub enum Sampling {
     /// Equal differences.
     Linear,

@@ -115,7 +115,7 @@ impl Cells for Csv {
         });
     }
 
-    #[inline]
+    #[inline(always)]
     fn plain(&mut self, write: impl FnOnce(&mut String)) {
         if std::mem::replace(&mut self.is_within_line, true) {
             self.lines.push(',');
@@ -154,7 +154,7 @@ fn needs_quotes(cell: &str) -> bool {
 
 /// Whether a cell can certainly stand in CSV as it is.
 #[inline]
-fn is_plain(cell: &str) -> bool {
+pub(crate) fn is_plain(cell: &str) -> bool {
     cell.bytes().next().is_none_or(|first| first.is_ascii_alphanumeric()) && !needs_quotes(cell)
 }
 

@@ -149,7 +149,7 @@ impl Ball {
 
     /// The significand and exponent of the decimal of `digits` digits that every number in the ball
     /// rounds to, if they agree. It declines ties, and results that are powers of ten.
-    #[inline]
+    #[inline(always)]
     pub fn round(self, digits: u32) -> Option<(i64, i64)> {
         let least =
             10_i64.checked_pow(digits.checked_sub(1)?).filter(|_| digits <= Self::MOST_DIGITS)?;
@@ -172,6 +172,7 @@ impl Ball {
     }
 }
 
+#[inline(always)]
 fn power_of_ten(exponent: i64) -> Option<Ball> {
     const REACH: i64 = 260;
     static POWERS: LazyLock<Vec<Ball>> = LazyLock::new(|| {

@@ -9,6 +9,7 @@ use super::Interval;
 
 /// Where a decimal number is cut off.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
+#[non_exhaustive]
 pub enum Precision {
     /// After this many significant digits, and at least one.
     Significant(u32),
@@ -18,6 +19,7 @@ pub enum Precision {
 
 /// Which neighbour a number is rounded to.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
+#[non_exhaustive]
 pub enum Rounding {
     /// The nearer one; in a tie, the one whose last digit is even.
     Nearest,

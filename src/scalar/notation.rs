@@ -26,12 +26,15 @@ fn push_sign(value: &Integer, out: &mut String) {
 fn push_scientific(digits: &str, exponent: i64, out: &mut String) {
     let (first, rest) = digits.split_at(1);
     let exponent = exponent + rest.len() as i64;
-    out.extend([
-        first,
-        if rest.is_empty() { "" } else { "." },
-        rest,
-        if exponent < 0 { "e" } else { "e+" },
-    ]);
+    out.push_str(first);
+    if !rest.is_empty() {
+        out.push('.');
+        out.push_str(rest);
+    }
+    out.push('e');
+    if exponent >= 0 {
+        out.push('+');
+    }
     out.push_str(itoa::Buffer::new().format(exponent));
 }
 
@@ -44,7 +47,9 @@ fn push_decimal(digits: &str, exponent: i64, out: &mut String) {
         before_point @ ..=0 => out.extend([&LEADING[..(2 - before_point) as usize], digits]),
         before_point => {
             let (whole, fraction) = digits.split_at(before_point as usize);
-            out.extend([whole, ".", fraction]);
+            out.push_str(whole);
+            out.push('.');
+            out.push_str(fraction);
         }
     }
 }
@@ -91,7 +96,8 @@ pub(crate) fn push_spelling(value: &Rational, out: &mut String) {
     let fraction = out.len();
     with_digits(value.numer(), |digits| out.push_str(digits));
     if !value.is_integer() {
-        with_digits(value.denom(), |digits| out.extend(["/", digits]));
+        out.push('/');
+        with_digits(value.denom(), |digits| out.push_str(digits));
     } else if bit_size(value) <= LONGEST_INTEGER_BITS {
         return;
     }

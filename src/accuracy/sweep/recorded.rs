@@ -261,7 +261,7 @@ impl<'a> Run<'a> {
             .for_each(|(own, free)| own.clone_from(free));
         let outputs = self.row.outputs.as_mut().ok()?;
         for (output, &(_, node)) in outputs.iter_mut().zip(&block.truth.outputs) {
-            set(&mut output.value, self.truth.value(node, lane), digits)?;
+            set(&mut output.value, self.truth.value(node, lane).round(digits)?);
         }
 
         let (Some(all), Some((point, at_rounded))) = (&block.measuring, &mut self.at_rounded)
@@ -293,13 +293,11 @@ fn is_negligible(error: Ball, truth: Ball) -> bool {
     error.high.abs() + error.radius + truth.radius < truth.high.abs() / (1_u64 << 41) as f64
 }
 
-fn set(figure: &mut Figure, value: Ball, digits: u32) -> Option<()> {
-    let (significand, exponent) = value.round(digits)?;
+fn set(figure: &mut Figure, (significand, exponent): (i64, i64)) {
     match figure {
         Figure::Number(decimal) => decimal.assign(significand, exponent),
         _ => *figure = Figure::Number(crate::scalar::Decimal::new(significand, exponent)),
     }
-    Some(())
 }
 
 /// Fills in the error of an accurate result.
@@ -309,9 +307,13 @@ fn measure(error: &mut FormError, computed: f64, truth: Ball) -> Option<()> {
     // At a power of two the true value may lie in either binade, whose ulps differ.
     let binade = f64::from_bits(size.high.to_bits() & EXPONENT_BITS);
     (is_negligible(distance, truth) && size.nearest_double()? != binade).then_some(())?;
-    set(&mut error.value, computed.into(), FloatFormat::F64.round_trip_digits())?;
-    set(&mut error.ulps, distance * Ball::from(1.0 / (binade * f64::EPSILON)), FormError::DIGITS)?;
-    set(&mut error.relative_error, distance / size, FormError::DIGITS)?;
+    // All three are rounded before any is stored, so that the processor can overlap them.
+    let value = Ball::from(computed).round(FloatFormat::F64.round_trip_digits());
+    let ulps = (distance * Ball::from(1.0 / (binade * f64::EPSILON))).round(FormError::DIGITS);
+    let relative = (distance / size).round(FormError::DIGITS);
+    set(&mut error.value, value?);
+    set(&mut error.ulps, ulps?);
+    set(&mut error.relative_error, relative?);
     let Figure::Number(relative) = &error.relative_error else { return None };
     // It is no power of ten, so it lies strictly below the one above its first digit.
     let digits = u32::try_from(-relative.exponent() - i64::from(FormError::DIGITS)).ok()?;

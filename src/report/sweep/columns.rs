@@ -6,7 +6,7 @@ use crate::accuracy::Figure;
 use crate::accuracy::sweep::{FormError, Gap, Row, RowOutput, Sweep};
 use crate::models::{Point, Region};
 use crate::report::parts::figure_cell;
-use crate::report::table::Cells;
+use crate::report::table::{Cells, is_plain};
 use crate::scalar::push_spelling;
 
 pub(super) const CONDITION: &str = "condition";
@@ -24,6 +24,8 @@ struct InputColumn {
     name: String,
     /// Its text, if that is the same at every point.
     fixed: Option<String>,
+    /// Whether that text needs no escaping.
+    is_plain: bool,
 }
 
 /// The axes, the other inputs, and the results.
@@ -38,9 +40,10 @@ impl Columns {
     pub fn new(sweep: &Sweep) -> Self {
         let axes: Vec<_> = sweep.region().axes().iter().map(|axis| axis.name.clone()).collect();
         let others = sweep.example().inputs().filter(|(input, _)| !axes.contains(&input.name));
-        let inputs = others.map(|(parameter, input)| InputColumn {
-            name: parameter.name.clone(),
-            fixed: (!varies(sweep.region(), &parameter.name)).then(|| input.value.to_string()),
+        let inputs = others.map(|(parameter, input)| {
+            let fixed = (!varies(sweep.region(), &parameter.name)).then(|| input.value.to_string());
+            let is_plain = fixed.as_deref().is_some_and(is_plain);
+            InputColumn { name: parameter.name.clone(), fixed, is_plain }
         });
         let options = sweep.options();
         let (has_condition, has_errors) = (options.condition, options.errors.is_some());
@@ -80,13 +83,14 @@ impl Columns {
     ) {
         coordinates.iter().for_each(|number| cells.plain(|out| push_spelling(number, out)));
         for column in &self.inputs {
-            cells.text(|out| match &column.fixed {
-                Some(text) => out.push_str(text),
-                None => point
-                    .and_then(|point| point.input(&column.name).ok())
-                    .into_iter()
-                    .for_each(|input| input.value.push_to(out)),
-            });
+            match &column.fixed {
+                Some(text) if column.is_plain => cells.plain(|out| out.push_str(text)),
+                Some(text) => cells.text(|out| out.push_str(text)),
+                None => cells.text(|out| {
+                    let input = point.and_then(|point| point.input(&column.name).ok());
+                    input.into_iter().for_each(|input| input.value.push_to(out));
+                }),
+            }
         }
     }
 
