@@ -140,7 +140,7 @@ pub fn certify(query: &Query, point: &Point, options: &CertifyOptions) -> Result
         .forms()
         .into_iter()
         .map(|form| FloatRun::new(query, point, form, options.format, &mut notes));
-    let judge = Judge { options, runs: runs.collect::<Result<_>>()? };
+    let mut judge = Judge { options, runs: runs.collect::<Result<_>>()? };
     let query = query.clone().with_default_form();
 
     let rounded = round_inputs(point, options.format);
@@ -178,20 +178,22 @@ pub fn certify(query: &Query, point: &Point, options: &CertifyOptions) -> Result
             Some(moved) => judge.distance(moved, truth),
             None => (!is_rounded).then(|| Deviation::uniform(0.0, options.format)),
         };
-        let mut output = CertifiedOutput {
-            answer,
-            condition: conditions.remove(name),
-            input_error,
-            forms: Vec::new(),
-        };
-        output.forms = judge
-            .runs
-            .iter()
-            .map(|run| judge.measure(run, &output, at_rounded.unwrap_or(truth)))
-            .collect();
-        output
+        let condition = conditions.remove(name);
+        let output = CertifiedOutput { answer, condition, input_error, forms: Vec::new() };
+        (output, at_rounded.unwrap_or(truth))
     });
-    let outputs = outputs.collect();
+    let (mut outputs, truths): (Vec<_>, Vec<_>) = outputs.unzip();
+    for mut run in std::mem::take(&mut judge.runs) {
+        let measure = |run: &FloatRun| -> Vec<Measurement> {
+            outputs.iter().zip(&truths).map(|(o, truth)| judge.measure(run, o, truth)).collect()
+        };
+        let mut measured = measure(&run);
+        if measured.iter().any(|m| matches!(m.verdict, Verdict::Overflow | Verdict::Underflow)) {
+            run.forget_harmless_hazards(&query, point, options.format);
+            measured = measure(&run);
+        }
+        outputs.iter_mut().zip(measured).for_each(|(output, found)| output.forms.push(found));
+    }
     notes.splice(0..0, answer_notes);
     Ok(Certificate {
         point: point.clone(),

@@ -28,10 +28,7 @@ impl FloatRun {
         let query = query.clone().with_form(form.clone())?;
         let mut run = Self { form, outcomes: HashMap::new(), broke_down: false };
         match run_float(&query, point, format) {
-            Ok(outputs) => {
-                run.outcomes.extend(outputs.values);
-                run.forget_harmless_hazards(&query, point, format);
-            }
+            Ok(outputs) => run.outcomes.extend(outputs.values),
             Err(error) => {
                 run.broke_down =
                     !matches!(error.kind(), ErrorKind::OverBudget(_) | ErrorKind::Unsupported);
@@ -48,7 +45,7 @@ impl FloatRun {
 
     /// An overflow or underflow on the way is not to blame for a result that the same precision
     /// gives with a wide exponent too. That matters only if cancellation may be to blame instead.
-    fn forget_harmless_hazards(&mut self, query: &Query, point: &Point, format: FloatFormat) {
+    pub fn forget_harmless_hazards(&mut self, query: &Query, point: &Point, format: FloatFormat) {
         let is_in_doubt = |result: &Machine| {
             let hazards = result.hazards();
             (hazards.overflow || hazards.underflow)
@@ -58,7 +55,9 @@ impl FloatRun {
         if !self.outcomes.values().filter_map(Outcome::scalar).any(is_in_doubt) {
             return;
         }
-        let unbounded = run_float(query, point, FloatFormat::Mpfr(Bits::new(format.precision())));
+        let wide = FloatFormat::Mpfr(Bits::new(format.precision()));
+        let query = query.clone().with_form(self.form.clone());
+        let unbounded = query.and_then(|query| run_float(&query, point, wide));
         let value = |outcome: &Outcome<Machine>| outcome.scalar().map(Machine::to_float);
         for (name, outcome) in unbounded.into_iter().flat_map(|outputs| outputs.values) {
             if self.outcomes.get(&name).is_some_and(|own| value(own) == value(&outcome)) {

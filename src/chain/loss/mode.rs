@@ -30,6 +30,8 @@ use crate::scalar::{Bits, Interval, Real, Scalar};
 const LEAST_STATES: u64 = 64;
 /// A load beyond 2 to ± this could take a term out of MPFR's range.
 const MOST_LOAD_EXPONENT: i32 = 1 << 20;
+/// Rounding costs a walk about this many bits anyway, so it need not go on to terms below them.
+const SPARED_BITS: u32 = 14;
 /// ln w is below 2^90, so this many more bits leave its exponential fully accurate.
 const LOGARITHM_GUARD_BITS: u32 = 96;
 
@@ -135,7 +137,7 @@ impl Series {
             false => (Direction::Down, Interval::one(bits) / &self.load),
         };
         let (least, most) = factor.bounds()?;
-        let negligible = -i32::try_from(p).ok()?;
+        let negligible = -i32::try_from(p - SPARED_BITS.min(p / 8)).ok()?;
 
         let (mut term, mut inner_sum, mut state) = (Float::with_val(p, 1), Float::new(p), start);
         while state != end && term.get_exp()? > negligible {

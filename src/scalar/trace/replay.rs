@@ -6,7 +6,7 @@ use super::tape::{Guard, Node, Operation, Operator, Step, Tape};
 use crate::scalar::{Ball, Comparison, Scalar};
 
 /// The inputs that one replay covers.
-pub(crate) const LANES: usize = 16;
+pub(crate) const LANES: usize = 32;
 
 /// One value for each lane, laid out so that a loop over the lanes is vectorised.
 pub(crate) trait Lanes: Copy + Default {
