@@ -91,7 +91,7 @@ pub(super) fn settle<S: Real>(network: &Network<S>, job: &Job<'_, S>) -> Result<
     let saturation = Saturation { network, cycles };
     let is_saturated = saturation.saturated_set(cx);
     let mut sharing = Sharing { is_saturated, ..Sharing::unsaturated(network, cx) };
-    let vacation = saturation.vacation(sharing.is_stable(), cx);
+    let vacation = saturation.vacation(&sharing, cx);
     let mut cycle_times = Vec::new();
     for cycle in &saturation.cycles {
         sharing.limit(cycle, &vacation, cx);
@@ -154,9 +154,9 @@ impl<S: Real> Saturation<'_, S> {
     }
 
     /// θ, with each saturated grant counted as overhead.
-    fn vacation(&self, is_stable: Option<bool>, cx: &S::Context) -> S {
+    fn vacation(&self, sharing: &Sharing<S>, cx: &S::Context) -> S {
         let (network, zero) = (self.network, S::zero(cx));
-        if is_stable == Some(true) {
+        if sharing.is_stable() == Some(true) {
             return Polling::new(network, None, cx).vacation(cx);
         }
         let longest = greatest(self.cycles.iter().map(|cycle| cycle.longest_visit().clone()));
@@ -169,7 +169,21 @@ impl<S: Real> Saturation<'_, S> {
                     / S::integer(network.wavelengths, cx);
                 S::root(&|vacation| self.excess(vacation, cx), &zero, &high, cx)
             }
-            _ => zero,
+            _ if network.onus.iter().any(|onu| onu.has_overhead) => zero,
+            // With no overhead and a load of exactly L, the excess is 0 all the way to the first
+            // θ_ij. Only that end agrees with the saturated set, and it is the limit of an overload.
+            _ => {
+                let greatest_threshold = |counts: fn(Option<bool>) -> bool| {
+                    let all = self.cycles.iter().flat_map(|cycle| cycle.thresholds(cx));
+                    let counted = all.filter(|(queue, _)| counts(sharing.is_saturated[queue.id]));
+                    counted.fold(zero.clone(), |most, (_, threshold)| most.larger(&threshold))
+                };
+                let least = greatest_threshold(|flag| flag == Some(true));
+                match sharing.is_saturated.contains(&None) {
+                    true => S::between(least, greatest_threshold(|flag| flag != Some(false))),
+                    false => least,
+                }
+            }
         }
     }
 

@@ -184,3 +184,15 @@ fn a_load_exactly_on_one_intercept_leaves_the_irrational_one_decided() {
     let root = (17.0 - 145.0_f64.sqrt()) / 8.0;
     assert_eq!(evaluation.get("intercept.2").unwrap().text(), format!("{root:.12}"));
 }
+
+#[test]
+fn a_full_load_with_no_overhead_is_the_limit_of_an_overload() {
+    // ONU 1 sends one grant of each queue in a cycle, and carries 3/10 of each: C = 10/3 = θ + 2.
+    let case = pon("wavelengths=1 onus=2 overheads=0 loads=[0.3,0.3],[0.4] grants=1");
+    let expected =
+        [("saturated_vacation", "4/3"), ("cycle_time.1", "10/3"), ("cycle_time.2", "20/9")];
+    assert_exact(&case, &expected);
+    assert_eq!(case.digits("saturated_vacation", 5), "1.3333");
+    let dyadic = pon("wavelengths=1 onus=2 overheads=0 loads=1/2 grants=1,2");
+    assert_eq!(dyadic.digits("saturated_vacation", 5), "1.0000");
+}
