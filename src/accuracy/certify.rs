@@ -188,7 +188,9 @@ pub fn certify(query: &Query, point: &Point, options: &CertifyOptions) -> Result
             outputs.iter().zip(&truths).map(|(o, truth)| judge.measure(run, o, truth)).collect()
         };
         let mut measured = measure(&run);
-        if measured.iter().any(|m| matches!(m.verdict, Verdict::Overflow | Verdict::Underflow)) {
+        let blames_range =
+            |found: &Measurement| matches!(found.verdict, Verdict::Overflow | Verdict::Underflow);
+        if measured.iter().any(blames_range) && run.has_rival_hazards() {
             run.forget_harmless_hazards(&query, point, options.format);
             measured = measure(&run);
         }

@@ -43,18 +43,20 @@ impl FloatRun {
         Ok(run)
     }
 
-    /// An overflow or underflow on the way is not to blame for a result that the same precision
-    /// gives with a wide exponent too. That matters only if cancellation may be to blame instead.
-    pub fn forget_harmless_hazards(&mut self, query: &Query, point: &Point, format: FloatFormat) {
-        let is_in_doubt = |result: &Machine| {
+    /// Whether a finite result met both cancellation and the ends of the range, so that either may
+    /// be to blame.
+    pub fn has_rival_hazards(&self) -> bool {
+        self.outcomes.values().filter_map(Outcome::scalar).any(|result| {
             let hazards = result.hazards();
             (hazards.overflow || hazards.underflow)
                 && hazards.cancellation
                 && result.to_float().is_finite()
-        };
-        if !self.outcomes.values().filter_map(Outcome::scalar).any(is_in_doubt) {
-            return;
-        }
+        })
+    }
+
+    /// An overflow or underflow on the way is not to blame for a result that the same precision
+    /// gives with a wide exponent too.
+    pub fn forget_harmless_hazards(&mut self, query: &Query, point: &Point, format: FloatFormat) {
         let wide = FloatFormat::Mpfr(Bits::new(format.precision()));
         let query = query.clone().with_form(self.form.clone());
         let unbounded = query.and_then(|query| run_float(&query, point, wide));
